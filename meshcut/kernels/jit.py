@@ -1,32 +1,19 @@
 """The decorators that compile hot loops."""
 
 import os
-import zlib
 from collections.abc import Callable
 from contextlib import suppress
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core.caching import FunctionCache
 from numba.core.runtime import rtsys
 
+from .fingerprint import fingerprint
+
 F = TypeVar("F", bound=Callable[..., Any])
 
-
-def _cache_tag() -> str:
-    """A tag for the cache's file names, covering what Numba's own check leaves out.
-
-    Numba notices a change in a kernel's own file only, and not whether bounds are checked. Kernels call
-    across files only into this folder, so a checksum of it closes the gap.
-    """
-    checksum = int(bool(numba.config.BOUNDSCHECK))
-    for name in ("jit.py", "heap.py", "prefetch.py", "search.py", "union_find.py"):
-        checksum = zlib.crc32(Path(__file__).with_name(name).read_bytes(), checksum)
-    return f"{checksum:08x}"
-
-
-_TAG = _cache_tag()
+_TAG = "checked" if numba.config.BOUNDSCHECK else "fast"  # Numba's cache does not tell the two apart
 
 
 class _Cache(FunctionCache):
@@ -46,6 +33,9 @@ class _Cache(FunctionCache):
             super().save_overload(sig, data)
         except Exception:
             self._forget()  # the index is written first, and would lead to an older kernel's file
+
+    def _index_key(self, sig: Any, codegen: Any) -> tuple[Any, ...]:
+        return *super()._index_key(sig, codegen), fingerprint(self._py_func)
 
     def _forget(self) -> None:
         with suppress(OSError):

@@ -60,3 +60,46 @@ def test_a_damaged_cache_is_replaced_and_a_new_process_loads_it(fresh, tmp_path)
         b"3",
         b"1",
     ]
+
+
+CALLER = """
+from meshcut.kernels.jit import kernel
+from shapes_of_kernels import other
+from shapes_of_kernels.other import SIZES, doubled
+
+@kernel
+def total():
+    return doubled(SIZES[1]) + other.EXTRA
+
+print(total(), len(total.stats.cache_hits))
+"""
+OTHER = """
+from meshcut.kernels.jit import step
+
+SIZES, FACTOR, EXTRA = (1, 10), 2, 0
+
+@step
+def doubled(x):
+    return FACTOR * x
+"""
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "expected"),
+    [("10)", "100)", 200), (", 2,", ", 30,", 300), (", 0", ", 50", 70), ("FACTOR * x", "x + FACTOR + 1", 13)],
+    ids=["a constant", "a callee's constant", "a module's constant", "a callee"],
+)
+def test_a_change_in_another_file_compiles_the_kernel_again(tmp_path, old, new, expected):
+    package = tmp_path / "shapes_of_kernels"
+    package.mkdir()
+    (package / "caller.py").write_text(CALLER)
+
+    def run(other):
+        (package / "other.py").write_text(other)
+        command = [sys.executable, "-B", "-c", "import shapes_of_kernels.caller"]
+        environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+        return [int(word) for word in subprocess.check_output(command, cwd=tmp_path, env=environment).split()]
+
+    assert run(OTHER) == [20, 0]
+    assert run(OTHER.replace(old, new)) == [expected, 0]
+    assert run(OTHER) == [20, 1]
