@@ -2,8 +2,8 @@
 
 from typing import Any
 
+from ..safe_write.files import Sidecars, check_output, write_files
 from ..typing import FilePath, MeshLike, ResultLike
-from ..writing.files import Sidecars, check_output, write_files
 
 __all__ = ["check_output", "load_result", "save"]
 

@@ -6,10 +6,10 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from ..errors import check_choice
+from ..safe_write.files import check_output, png_bytes, write_files
+from ..safe_write.inputs import paths_of
 from ..scene.layers import layers_of
 from ..typing import FilePath, MeshLike, On, Point, ResultLike
-from ..writing.files import check_output, png_bytes, write_files
-from ..writing.inputs import paths_of
 from .arguments import checked_directions, checked_number, checked_size, checked_vector
 from .camera import Camera, choose_camera
 from .figure import Figure, figure_of

@@ -8,7 +8,7 @@ import trimesh
 import meshcut
 from meshcut import InputError
 from meshcut.export import check_output
-from meshcut.writing.files import SUFFIXES
+from meshcut.safe_write.files import SUFFIXES
 from samples import dressed_torus, samples
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from ...writing.files import Sidecars
+from ...safe_write.files import Sidecars
 from ..model import Model
 from .gifti import gifti_bytes
 from .glb import glb_bytes

@@ -10,8 +10,8 @@ from ...kernels.arrays import Array
 from ...reading.convert import with_column
 from ...reading.extras import library
 from ...reading.mark import CUT_COMMENT, KEY
+from ...safe_write.files import Sidecars
 from ...scene.palette import AREAS, opaque
-from ...writing.files import Sidecars
 from ..model import LABEL, Model, numeric
 from .text import one_line
 

@@ -20,9 +20,9 @@ from ...reading.mark import mark_metadata
 from ...reading.materials import as_pbr, to_linear
 from ...reading.mesh import Attributes
 from ...reading.places import first_equal
+from ...safe_write.files import Sidecars
 from ...scene.layers import steps_of
 from ...scene.palette import INK, MARKS, color_codes
-from ...writing.files import Sidecars
 from ..model import Model
 
 FACE_DATA = "face_attributes"  # in the mesh's `extras`

@@ -10,8 +10,8 @@ from ...kernels.arrays import Array, Longs
 from ...reading.convert import UNPAINTED
 from ...reading.images import format_of
 from ...reading.materials import Statement, base_color, image_of, is_pbr, statements_of
+from ...safe_write.files import Sidecars
 from ...scene.palette import color_codes
-from ...writing.files import Sidecars
 from ..model import Model
 from .text import one_line
 

@@ -8,9 +8,9 @@ import numpy as np
 from ...kernels.arrays import Array, Longs
 from ...reading.mark import CUT_COMMENT
 from ...reading.places import first_equal
+from ...safe_write.files import Sidecars
 from ...scene.layers import steps_of
 from ...surgery.caps.vectors import area_vectors, unit
-from ...writing.files import Sidecars
 from ..model import Model
 from ..polygons import polygons_of
 from .mtl import library_of

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...reading.mark import CUT_COMMENT
-from ...writing.files import Sidecars
+from ...safe_write.files import Sidecars
 from ..model import Model
 from .text import text_rows
 

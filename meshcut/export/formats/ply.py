@@ -9,8 +9,8 @@ from ...kernels.arrays import Array
 from ...reading.convert import CORNER_UV, one_material, split_uv_seams, with_column
 from ...reading.mark import CUT_COMMENT
 from ...reading.materials import base_color, image_of
+from ...safe_write.files import Sidecars
 from ...scene.palette import MARKS, PLAIN, opaque
-from ...writing.files import Sidecars
 from ..model import Model, numeric
 
 Columns = dict[str, Array]  # a two-dimensional one is a list property

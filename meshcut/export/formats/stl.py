@@ -6,8 +6,8 @@ from ...errors import InputError, warn
 from ...kernels.arrays import Array, Floats, Longs
 from ...reading.mark import CUT_COMMENT
 from ...reading.places import first_equal
+from ...safe_write.files import Sidecars
 from ...surgery.caps.vectors import area_vectors, unit, vertex_normals
-from ...writing.files import Sidecars
 from ..bodies import Body, bodies_of
 from ..model import Model
 

@@ -9,8 +9,8 @@ import numpy as np
 from ...errors import warn
 from ...kernels.arrays import Array
 from ...reading.mark import CUT_COMMENT
+from ...safe_write.files import Sidecars
 from ...scene.palette import color_codes
-from ...writing.files import Sidecars
 from ..bodies import Body, bodies_of
 from ..model import Model
 from .text import text_rows

@@ -9,8 +9,8 @@ import numpy as np
 from ...kernels.arrays import Array
 from ...reading.convert import CORNER_UV, material_colors, split_uv_seams, with_column
 from ...reading.mark import CUT_COMMENT
+from ...safe_write.files import Sidecars
 from ...scene.palette import MARKS, opaque
-from ...writing.files import Sidecars
 from ..model import Model, numeric
 from .text import one_line
 

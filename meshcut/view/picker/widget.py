@@ -17,10 +17,10 @@ import traitlets
 
 from ...curves.weights import checked_weights
 from ...errors import InputError, check_choice
+from ...safe_write.files import png_bytes
 from ...scene.palette import AREAS, SEEDS
 from ...surface import Surface, load
 from ...typing import MeshLike, Pick, PickMode, Point, Seeds, SeedSets, WeightKind, Weights
-from ...writing.files import png_bytes
 from ..arguments import checked_directions, checked_number
 from ..camera import choose_camera
 from ..figure import Figure
