@@ -3,7 +3,7 @@
 import lightgbm
 import numpy as np
 
-from meshcut.curves.weights.part_borders.models import Trees
+from meshcut.parts_model.models import Trees
 
 
 def _place(node, at, feature, threshold, value):

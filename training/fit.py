@@ -16,8 +16,8 @@ import numpy as np
 from boosting import boosted, store
 from people import example_of, name_of, read
 
-from meshcut.curves.weights.part_borders import shapes
 from meshcut.kernels.stop import new_stop
+from meshcut.parts_model import shapes
 from meshcut.segmentation.learned import choice, clicks, pool, study, traits
 
 FOLDS = 4

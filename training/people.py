@@ -8,7 +8,7 @@ import numpy as np
 
 import meshcut
 from meshcut.curves.geometry import face_centroids
-from meshcut.curves.weights.part_borders.shapes import Shape, studied_components, unscored_shape
+from meshcut.parts_model.shapes import Shape, studied_components, unscored_shape
 from meshcut.segmentation.distances import face_distances
 
 

@@ -15,7 +15,7 @@ from people import clicks_of, name_of, rand_error, read
 from PIL import Image
 
 import meshcut
-from meshcut.curves.weights.part_borders import shapes
+from meshcut.parts_model import shapes
 from meshcut.segmentation.learned import study
 
 COLUMNS = ("people", "nothing", "count", "clicks")

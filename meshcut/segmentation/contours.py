@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..curves.geometry import face_areas, triangles
-from ..curves.weights.part_borders.shapes import component_areas
 from ..kernels.arrays import INDEX, Array, Floats, Indices, Longs, Mask, mask_of
 from ..kernels.jit import loop, step
 from ..kernels.union_find import connected_labels
+from ..parts_model.shapes import component_areas
 from ..surface import Surface
 
 LEVELS = 80  # a field is scaled to run from 0 to just under this, and is cut at each whole number

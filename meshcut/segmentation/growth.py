@@ -3,9 +3,9 @@
 import numpy as np
 
 from ..curves.geometry import face_areas, face_normals
-from ..curves.weights.part_borders.shapes import component_areas
 from ..kernels.arrays import INDEX, Indices, Mask
 from ..kernels.stop import Stop
+from ..parts_model.shapes import component_areas
 from ..surface import Surface
 from .bands import Links
 from .distances import face_distances, face_steps, spread

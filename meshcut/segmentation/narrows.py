@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..curves.weights.part_borders.shapes import component_areas
 from ..kernels.arrays import Floats, Mask, mask_of
 from ..kernels.progress import report
 from ..kernels.stop import Stop
+from ..parts_model.shapes import component_areas
 from ..surface import Surface
 from .bands import Links
 from .contours import Contour, limb_of, promising_contours, scaled

@@ -6,10 +6,10 @@ from functools import partial
 import numpy as np
 
 from ..curves.geometry import face_areas
-from ..curves.weights.part_borders.shapes import component_areas
 from ..kernels.arrays import INDEX, Indices, Mask
 from ..kernels.progress import report
 from ..kernels.stop import Stop
+from ..parts_model.shapes import component_areas
 from ..surface import Surface
 from .bands import Links, source_side
 from .distances import adopt_components, face_distances, face_steps, mask_of_largest

@@ -10,11 +10,11 @@ from ..curves.geometry import face_areas
 from ..curves.selections import check_disjoint, seed_mask
 from ..curves.tracing import curves_of, cut_of
 from ..curves.weights import checked_weights
-from ..curves.weights.part_borders import parts_weights
-from ..curves.weights.part_borders.shapes import component_areas
 from ..errors import InputError
 from ..kernels.arrays import INDEX, Indices, Mask, mask_of
 from ..kernels.stop import run_stoppable
+from ..parts_model import parts_weights
+from ..parts_model.shapes import component_areas
 from ..results import Cut, Segmentation
 from ..surface import Surface, load
 from ..typing import MeshLike, SeedSets, Weights

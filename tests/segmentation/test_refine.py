@@ -14,7 +14,7 @@ from conftest import shared_file
 from meshcut import InputError, refine_labels
 from meshcut.cli import main
 from meshcut.kernels.stop import new_stop
-from meshcut.segmentation.refine_inputs import Chances
+from meshcut.segmentation.label_evidence import Chances
 from meshcut.solvers.multilabel import Patch, least_energy
 from samples import assert_same, dressed_torus
 

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...curves.weights.part_borders.shapes import Shape
 from ...kernels.arrays import Array, Floats, Longs, Mask
+from ...parts_model.shapes import Shape
 from ..narrows import SPECK
 from .pool import distances_from, walled_steps
 from .traits import Cuts

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from ...curves.weights.part_borders.costs import link_costs
-from ...curves.weights.part_borders.patches import Patches
-from ...curves.weights.part_borders.shapes import Shape
 from ...kernels.arrays import Array, Floats, Indices, Longs, Mask, indices_of
 from ...kernels.stop import Stop
 from ...kernels.union_find import connected_labels
+from ...parts_model.costs import link_costs
+from ...parts_model.patches import Patches
+from ...parts_model.shapes import Shape
 from .pool import Task, cuts_of, distances_from, walled_steps
 from .traits import Cuts, described
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ...curves.weights.part_borders.shapes import Shape
 from ...homology.gf2 import vectors_of
 from ...kernels.arrays import INDEX, Array, Floats, Indices, Longs, Mask, indices_of
+from ...parts_model.shapes import Shape
 from .clicks import clicks_of, kinds_of
 from .pool import distances_from, walled_steps
 from .traits import Cuts

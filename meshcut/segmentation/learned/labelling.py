@@ -7,11 +7,11 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from ...curves.geometry import face_areas, face_centroids
-from ...curves.weights.part_borders.shapes import Shape, component_areas, shape_of, studied_components
 from ...kernels.arrays import INDEX, Floats, Indices, Mask, mask_of
 from ...kernels.progress import report
 from ...kernels.stop import Stop
 from ...kernels.threads import in_parallel
+from ...parts_model.shapes import Shape, component_areas, shape_of, studied_components
 from ...surface import Surface
 from ..bands import Links
 from ..narrows import SPECK

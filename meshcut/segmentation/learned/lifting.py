@@ -4,14 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...curves.weights.part_borders.patches import Patches
-from ...curves.weights.part_borders.shapes import Shape
 from ...kernels.arrays import INDEX, Array, Floats, Indices, Mask, mask_of, ranges
 from ...kernels.jit import loop
 from ...kernels.search import Graph
 from ...kernels.stop import Stop
 from ...kernels.threads import in_parallel
 from ...kernels.union_find import find, union
+from ...parts_model.patches import Patches
+from ...parts_model.shapes import Shape
 from ...solvers.flow import graph_of, minimum_cut
 from ...surface import Surface
 from .pool import distances_from

@@ -6,16 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...curves.weights.part_borders.costs import link_costs
-from ...curves.weights.part_borders.measures import fill_distances
-from ...curves.weights.part_borders.patches import Patches
-from ...curves.weights.part_borders.shapes import Shape
 from ...kernels.arrays import INDEX, Floats, Indices, Mask
 from ...kernels.jit import loop
 from ...kernels.search import network_of, new_search
 from ...kernels.stop import Stop
 from ...kernels.threads import in_parallel
 from ...kernels.union_find import find, union
+from ...parts_model.costs import link_costs
+from ...parts_model.measures import fill_distances
+from ...parts_model.patches import Patches
+from ...parts_model.shapes import Shape
 from ...solvers.flow import minimum_cut
 
 _LEVELS = np.array([0, 0.004, 0.012, 0.025, 0.045, 0.075, 0.12, 0.19, 0.28, 0.4, 0.55, 0.72, 0.9])  # shares of area

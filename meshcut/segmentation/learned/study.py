@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...curves.weights.part_borders.models import Trees, stored_trees
-from ...curves.weights.part_borders.shapes import Shape
 from ...kernels.arrays import Indices
 from ...kernels.stop import Stop
+from ...parts_model.models import Trees, stored_trees
+from ...parts_model.shapes import Shape
 from .choice import Ranking, conflicts_of, pair_rows, ranking_of
 from .clicks import click_rows, cuts_between, overreaching
 from .drafts import best_labels, nearest_labels

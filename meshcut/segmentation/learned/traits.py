@@ -4,14 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...curves.weights.part_borders.measures import fill_distances
-from ...curves.weights.part_borders.patches import Patches, outer
-from ...curves.weights.part_borders.shapes import Shape
-from ...curves.weights.part_borders.sight import INWARD
 from ...kernels.arrays import INDEX, Array, Floats, Indices, Mask, indices_of
 from ...kernels.jit import loop
 from ...kernels.search import network_of, new_search
 from ...kernels.threads import in_parallel
+from ...parts_model.measures import fill_distances
+from ...parts_model.patches import Patches, outer
+from ...parts_model.shapes import Shape
+from ...parts_model.sight import INWARD
 
 _BIN, _BINS = 0.01, 100  # the profile of a side, by distance from the cut
 _WINDOWS = np.array([0, 0.02, 0.05, 0.1, 0.2])

@@ -6,9 +6,9 @@ import trimesh
 
 import meshcut
 from conftest import ROOT
-from meshcut.curves.weights.part_borders.shapes import shape_of
-from meshcut.curves.weights.part_borders.sight import INWARD, NARROW
-from meshcut.curves.weights.part_borders.tiles import tiles_of
+from meshcut.parts_model.shapes import shape_of
+from meshcut.parts_model.sight import INWARD, NARROW
+from meshcut.parts_model.tiles import tiles_of
 
 
 def test_tiles_cover_a_box_of_long_faces_and_stay_closed():

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....kernels.arrays import INDEX, Array, Floats, Indices, Longs
-from ....kernels.jit import loop, step
-from ....kernels.search import Graph
-from ....solvers.flow import graph_of
+from ..kernels.arrays import INDEX, Array, Floats, Indices, Longs
+from ..kernels.jit import loop, step
+from ..kernels.search import Graph
+from ..solvers.flow import graph_of
 from .tiles import Tiles
 
 _TURN = 0.03  # the distance that a unit change of the normal counts as

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....kernels.arrays import INDEX, Floats, Indices, Longs
-from ....kernels.progress import report
-from ....surface import Surface
-from ...geometry import face_areas
+from ..curves.geometry import face_areas
+from ..kernels.arrays import INDEX, Floats, Indices, Longs
+from ..kernels.progress import report
+from ..surface import Surface
 from .measures import Measures, measures_of
 from .models import stored_trees
 from .patches import Patches, patches_of

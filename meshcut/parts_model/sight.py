@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....kernels.arrays import INDEX, Array, Floats, Indices
-from ....kernels.jit import loop
-from ....kernels.threads import in_parallel
+from ..kernels.arrays import INDEX, Array, Floats, Indices
+from ..kernels.jit import loop
+from ..kernels.threads import in_parallel
 from .patches import Patches, unit
 
 FAR = 1.0  # the distance of a ray that meets nothing

@@ -13,7 +13,7 @@ from ..results import Segmentation
 from ..solvers.multilabel import Patch, least_energy
 from ..surface import Surface, load
 from ..typing import Labels, MeshLike, On, Probabilities, Seeds, Weights
-from .refine_inputs import evidence_of
+from .label_evidence import evidence_of
 
 _SMOOTHNESS = {"faces": 4.0, "vertices": 3.0}  # for sure labels; docs/refining.md has how they were chosen
 _LEAST_STAKE = 0.05  # of what an element's edges would weigh at the mesh's mean weight for each unit of length

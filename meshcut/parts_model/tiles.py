@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....kernels.arrays import INDEX, Floats, Indices
-from ....kernels.jit import loop, step
-from ....surface import Surface
-from ...geometry import outward_signs
+from ..curves.geometry import outward_signs
+from ..kernels.arrays import INDEX, Floats, Indices
+from ..kernels.jit import loop, step
+from ..surface import Surface
 
 _LONGEST = 0.018  # edges are halved down to this, on a component of area 1
 _SPARE = 60_000  # the most splits; only thousands of long slivers need more, and are left longer

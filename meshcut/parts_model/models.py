@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....kernels.arrays import Array, Floats
-from ....kernels.jit import loop
+from ..kernels.arrays import Array, Floats
+from ..kernels.jit import loop
 
 _BLOCK = 64  # rows that go down a tree side by side, so that their loads overlap
 

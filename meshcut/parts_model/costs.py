@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ....kernels.arrays import INDEX, Floats, Indices
-from ....kernels.jit import loop
-from ....surface import Surface
-from ...geometry import bend_angles
+from ..curves.geometry import bend_angles
+from ..kernels.arrays import INDEX, Floats, Indices
+from ..kernels.jit import loop
+from ..surface import Surface
 from .shapes import Shape, shape_of, studied_components
 
 _RARE = 0.01  # a border is taken to have this chance anywhere

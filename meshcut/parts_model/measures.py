@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....kernels.arrays import INDEX, Array, Floats, Indices
-from ....kernels.heap import pop
-from ....kernels.jit import loop
-from ....kernels.search import Network, Search, begin, network_of, new_search, reach, relax
+from ..kernels.arrays import INDEX, Array, Floats, Indices
+from ..kernels.heap import pop
+from ..kernels.jit import loop
+from ..kernels.search import Network, Search, begin, network_of, new_search, reach, relax
 from .patches import Patches, outer, unit
 from .sight import FAR, INWARD, NARROW, Sight, sight_of
 
