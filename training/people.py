@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 import meshcut
-from meshcut.curves.geometry import face_centroids
+from meshcut.geometry.measures import face_centroids
 from meshcut.parts_model.shapes import Shape, studied_components, unscored_shape
 from meshcut.segmentation.distances import face_distances
 

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..geometry.triangles import area_vectors
 from ..kernels.arrays import Longs
-from ..surgery.caps.vectors import area_vectors
 from .model import Model
 
 

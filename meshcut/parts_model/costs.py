@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..curves.geometry import bend_angles
+from ..geometry.measures import bend_angles
 from ..kernels.arrays import INDEX, Floats, Indices
 from ..kernels.jit import loop
 from ..surface import Surface

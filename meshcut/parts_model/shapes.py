@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..curves.geometry import face_areas
+from ..geometry.measures import face_areas
 from ..kernels.arrays import INDEX, Floats, Indices, Longs
 from ..kernels.progress import report
 from ..surface import Surface

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..curves.geometry import outward_signs
+from ..geometry.measures import outward_signs
 from ..kernels.arrays import INDEX, Floats, Indices
 from ..kernels.jit import loop, step
 from ..surface import Surface

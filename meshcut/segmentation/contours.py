@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..curves.geometry import face_areas, triangles
+from ..geometry.measures import face_areas, triangles
 from ..kernels.arrays import INDEX, Array, Floats, Indices, Longs, Mask, mask_of
 from ..kernels.jit import loop, step
 from ..kernels.union_find import connected_labels

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..curves.geometry import face_centroids
+from ..geometry.measures import face_centroids
 from ..kernels.arrays import INDEX, Array, Floats, Indices, Mask, indices_of
 from ..kernels.search import Graph, shortest_paths
 from ..kernels.union_find import connected_labels

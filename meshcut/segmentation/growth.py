@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..curves.geometry import face_areas, face_normals
+from ..geometry.measures import face_areas, face_normals
 from ..kernels.arrays import INDEX, Indices, Mask
 from ..kernels.stop import Stop
 from ..parts_model.shapes import component_areas

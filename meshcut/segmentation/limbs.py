@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..curves.geometry import face_areas
+from ..geometry.measures import face_areas
 from ..kernels.arrays import Floats, Longs, Mask
 from ..kernels.stop import Stop
 from ..surface import Surface

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..curves.geometry import face_areas
+from ..geometry.measures import face_areas
 from ..kernels.arrays import INDEX, Floats, Longs, Mask
 from ..kernels.union_find import connected_labels
 from ..surface import Surface

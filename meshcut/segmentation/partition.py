@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from ..curves.geometry import face_areas
+from ..geometry.measures import face_areas
 from ..kernels.arrays import INDEX, Indices, Mask
 from ..kernels.progress import report
 from ..kernels.stop import Stop

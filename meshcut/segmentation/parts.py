@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..curves.geometry import face_areas
 from ..curves.selections import check_disjoint, seed_mask
 from ..curves.tracing import curves_of, cut_of
 from ..curves.weights import checked_weights
 from ..errors import InputError
+from ..geometry.measures import face_areas
 from ..kernels.arrays import INDEX, Indices, Mask, mask_of
 from ..kernels.stop import run_stoppable
 from ..parts_model import parts_weights

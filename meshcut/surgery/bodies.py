@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..curves.geometry import triangles
+from ..geometry.measures import triangles
 from ..kernels.arrays import Array, Floats, Longs, Mask
 from ..kernels.jit import loop
 from ..reading.convert import take

@@ -54,6 +54,11 @@ def rows_at(faces: Longs, vertices: Mask) -> Longs:
     return np.flatnonzero(touched[:, 0] | touched[:, 1] | touched[:, 2])
 
 
+def faces_at(faces: Longs, vertices: Array, n_vertices: int) -> Longs:
+    """The same, as rows of vertices, for vertices given by index."""
+    return faces[rows_at(faces, mask_of(vertices, n_vertices))]
+
+
 def find_sides(draft: Draft, pairs: Array) -> Longs:
     """(F, 3): for each side of each face, a row of `pairs` that joins its two vertices, or -1."""
     near, found = rows_at(draft.faces, mask_of(pairs, len(draft.vertices))), np.full(draft.faces.shape, -1)

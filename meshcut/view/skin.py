@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..curves.geometry import outward_signs, triangles
+from ..geometry.measures import outward_signs, triangles
 from ..kernels.arrays import Array, Floats, Longs, Mask
 from ..surface import Surface
 from .coat import Coat, coat_of

@@ -16,7 +16,7 @@ def describe(parser: ArgumentParser) -> None:
 
 
 def run(surface: Surface, options: Namespace, selections: Selections) -> Outcome:
-    from ...curves.geometry import face_areas
+    from ...geometry.measures import face_areas
     from .. import facts
 
     repairs = [

@@ -33,7 +33,7 @@ def conflict(options: Namespace) -> str | None:
 def run(surface: Surface, options: Namespace, selections: Selections) -> Outcome:
     import numpy as np
 
-    from ...curves.geometry import face_areas, face_centroids
+    from ...geometry.measures import face_areas, face_centroids
     from .. import facts
 
     seeds = [selections.seed(surface, given, "--seed") for given in options.seed] or None

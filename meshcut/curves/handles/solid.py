@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from ...geometry.measures import outward_signs, triangles
 from ...kernels.arrays import Floats
 from ...surface import Surface
-from ..geometry import outward_signs, triangles
 
 
 def _winding_number(corners: Floats) -> float:

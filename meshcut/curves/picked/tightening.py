@@ -7,6 +7,7 @@ import numpy as np
 
 from ...embedding import Embedding, sides
 from ...errors import InputError, warn
+from ...geometry.measures import face_areas, triangles
 from ...kernels.arrays import INDEX, Floats, Indices, Longs, Mask, indices_of, odd_mask
 from ...kernels.search import shortest_paths
 from ...kernels.stop import run_stoppable
@@ -17,7 +18,6 @@ from ...solvers.solution import TIE
 from ...surface import Surface, load
 from ...typing import CycleLike, MeshLike, Picks, Weights
 from ..classes import lightest_of_class
-from ..geometry import face_areas, triangles
 from ..selections import edge_list, even_subgraph
 from ..selections.seeds import check_distance
 from ..tracing import curves_of, cut_of

@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...errors import InputError
+from ...geometry.measures import triangles
 from ...kernels.arrays import INDEX, Floats, Indices
 from ...kernels.jit import loop, step
 from ...surface import Surface
-from ..geometry import triangles
 
 _FARTHEST = 1e100  # beyond this, squared distances may overflow
 _BLOCK = 256  # faces in a box; the embedding numbers its faces in patches, so these lie close together

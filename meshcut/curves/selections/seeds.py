@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from ...errors import InputError, check_choice
+from ...geometry.measures import face_areas, face_centroids, triangles
 from ...kernels.arrays import Array, Floats, Longs, Mask
 from ...kernels.union_find import connected_labels
 from ...surface import Surface, load
 from ...typing import MeshLike, On, Point
-from ..geometry import face_areas, face_centroids, triangles
 from .picks import checked_point, nearest_place
 
 _REACH = 0.07  # the default radius, over the root of the component's area: a patch of about 1.5% of it

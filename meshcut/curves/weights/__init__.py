@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from ...errors import InputError, check_choice
+from ...geometry.measures import bend_angles
 from ...kernels.arrays import Floats
 from ...parts_model import parts_weights
 from ...surface import Surface, load
 from ...typing import MeshLike, WeightKind
-from ..geometry import bend_angles
 from .ridges import broad_bends
 
 _CREASE = 0.25  # radians of bend at which an edge costs about half its length

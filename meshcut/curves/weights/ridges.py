@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...geometry.measures import bend_angles, face_areas
 from ...kernels.arrays import INDEX, Floats, Indices, Mask
 from ...kernels.jit import loop, step
 from ...kernels.search import Graph
 from ...surface import Surface
-from ..geometry import bend_angles, face_areas
 
 _SCALE = 0.02  # the radius of a patch, over the root of its component's area
 _STRIP = 1.5  # the width over which a bend is taken, in radii

@@ -5,12 +5,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ...geometry.triangles import area_vectors
+from ...geometry.vectors import unit
 from ...kernels.arrays import Array, Longs
 from ...reading.mark import CUT_COMMENT
 from ...reading.places import first_equal
 from ...safe_write.files import Sidecars
 from ...scene.layers import steps_of
-from ...surgery.caps.vectors import area_vectors, unit
 from ..model import Model
 from ..polygons import polygons_of
 from .mtl import library_of

@@ -3,11 +3,12 @@
 import numpy as np
 
 from ...errors import InputError, warn
+from ...geometry.triangles import area_vectors, vertex_normals
+from ...geometry.vectors import unit
 from ...kernels.arrays import Array, Floats, Longs
 from ...reading.mark import CUT_COMMENT
 from ...reading.places import first_equal
 from ...safe_write.files import Sidecars
-from ...surgery.caps.vectors import area_vectors, unit, vertex_normals
 from ..bodies import Body, bodies_of
 from ..model import Model
 

@@ -6,7 +6,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from ...curves.geometry import face_areas, face_centroids
+from ...geometry.measures import face_areas, face_centroids
 from ...kernels.arrays import INDEX, Floats, Indices, Mask, mask_of
 from ...kernels.progress import report
 from ...kernels.stop import Stop

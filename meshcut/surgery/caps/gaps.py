@@ -4,13 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...geometry.groups import means
+from ...geometry.triangles import area_vectors, vertex_normals
+from ...geometry.vectors import norms, resolution, unit
 from ...kernels.arrays import Floats, Longs, Mask
 from ...kernels.stop import Stop
-from ..draft import Draft
+from ..draft import Draft, faces_at
 from .attaching import attach
 from .borders import Darts, open_borders
 from .junctions import frame_of
-from .vectors import area_vectors, faces_at, means, norms, resolution, unit, vertex_normals
 from .walls import Walls, side_normals, walls_of
 
 _GAP = 0.2  # by default, in the edges at the loop

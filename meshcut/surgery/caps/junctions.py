@@ -16,10 +16,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...geometry.vectors import norms, unit
 from ...kernels.arrays import Floats, Longs
 from ...kernels.union_find import connected_labels
 from .borders import HOLE, Darts, cycles_of
-from .vectors import norms, unit
 
 _STEEP = 0.3  # the cosine with the inward normal from which a line counts as running into the solid
 _FACING = 0.6  # the same, for two junctions on opposite walls of a hollow body

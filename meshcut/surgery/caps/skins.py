@@ -5,12 +5,14 @@ The inside of a cup or the wall of a bore is such a piece. It becomes a liner.
 
 import numpy as np
 
+from ...geometry.groups import means
+from ...geometry.triangles import vertex_normals
+from ...geometry.vectors import norms
 from ...kernels.arrays import Array, Longs, Mask
 from ..draft import Draft
 from .borders import HOLE, Darts
 from .crossings import crossings, shaken
 from .membranes import Membranes, without_chords
-from .vectors import means, norms, vertex_normals
 
 _DEPTH = 0.5  # in edge lengths
 _HALVINGS = 5  # of the depth, where the solid is thinner

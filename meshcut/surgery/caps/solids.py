@@ -5,16 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...geometry.triangles import vertex_normals
 from ...kernels.arrays import Array, Floats, Longs, Mask, mask_of
 from ...kernels.stop import Stop
-from ..draft import Draft, components_of
+from ..draft import Draft, components_of, faces_at
 from .attaching import attach
 from .borders import HOLE, open_borders
 from .junctions import frame_of
 from .skins import skinnable
 from .spacing import spaced
 from .untangling import Inspector, untangle
-from .vectors import faces_at, vertex_normals
 from .volumes import inflated, solids_of, with_hollows
 from .walls import walls_of, with_skins
 

@@ -2,9 +2,12 @@
 
 import numpy as np
 
+from ...geometry.groups import means
+from ...geometry.triangles import vertex_normals
+from ...geometry.vectors import norms, resolution, unit
 from ...kernels.arrays import Floats, Longs, mask_of
 from ...reading.places import first_equal
-from .vectors import faces_at, means, norms, resolution, unit, vertex_normals
+from ..draft import faces_at
 
 _NOTICEABLE = 0.05  # of an edge: a mesh that would need more is too small, or too far away, for float32
 _TRIES = 6

@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...geometry.groups import means, sums
+from ...geometry.vectors import norms, unit
 from ...kernels.arrays import INDEX, Array, Floats, Longs, Mask, mask_of
 from ...kernels.progress import report
 from ...kernels.stop import Stop
@@ -12,7 +14,6 @@ from ...repair.sides import following
 from ..draft import Draft
 from .crossings import crossings, shaken
 from .junctions import Frame
-from .vectors import means, norms, sums, unit
 from .walls import Walls, side_normals
 
 _TASK = "fitting caps"

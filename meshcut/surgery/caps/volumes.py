@@ -4,12 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...geometry.triangles import area_vectors
+from ...geometry.vectors import resolution
 from ...kernels.arrays import Floats, Longs, Mask
 from ...kernels.stop import Stop
 from ..bodies import Rays, volumes_and_areas
 from ..draft import Draft, components_of
 from .borders import HOLE
-from .vectors import area_vectors, resolution
 
 _THICKNESS = 0.05  # of a piece that is given a volume, in its edges
 _ROUNDS = 30

@@ -5,6 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...embedding import Embedding
+from ...geometry.triangles import area_vectors
+from ...geometry.vectors import unit
 from ...kernels.arrays import INDEX, Floats, Longs
 from ...kernels.stop import Stop
 from ..draft import Draft
@@ -14,7 +16,6 @@ from .membranes import membranes
 from .membranes.nesting import bulges, outer_rings
 from .membranes.rings import Rings
 from .skins import skins
-from .vectors import area_vectors, unit
 
 
 class Walls(NamedTuple):

@@ -7,7 +7,7 @@ mesh is solved on patches of vertices.
 
 import numpy as np
 
-from ...curves.geometry import face_areas, triangles
+from ...geometry.measures import face_areas, triangles
 from ...kernels.arrays import INDEX, Array, Floats, Indices, Mask
 from ...kernels.jit import loop
 from ...kernels.search import shortest_paths

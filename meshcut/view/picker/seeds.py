@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...curves.geometry import face_centroids
 from ...curves.selections import seed_mask
 from ...curves.selections.picks import nearest_place
 from ...errors import MeshcutError
+from ...geometry.measures import face_centroids
 from ...kernels.arrays import Array, Floats, Longs, mask_of
 from ...kernels.union_find import connected_labels
 from ...scene.palette import AREAS, INK, SEEDS

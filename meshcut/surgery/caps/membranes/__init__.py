@@ -9,12 +9,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ....geometry.vectors import norms
 from ....kernels.arrays import INDEX, Array, Floats, Indices, Longs, Mask
 from ....kernels.jit import loop, step
 from ....kernels.stop import Stop
 from ....repair.sides import following, pair_sides
 from ...refine import pieces_at_midpoints
-from ..vectors import norms
 from .outlines import outline
 from .rings import Rings
 

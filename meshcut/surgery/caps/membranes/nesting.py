@@ -4,9 +4,9 @@ from collections import defaultdict
 
 import numpy as np
 
+from ....geometry.vectors import norms
 from ....kernels.arrays import Floats, Longs, Mask
 from ..crossings import crossings, shaken
-from ..vectors import norms
 from .rings import Rings, plane_axes
 
 _HOLLOW = -0.25  # the bulge under which a ring goes around an opening

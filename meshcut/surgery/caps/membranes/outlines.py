@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ....geometry.vectors import norms, unit
 from ....kernels.arrays import INDEX, Floats, Longs, Mask
 from ....kernels.jit import loop, step
 from ....kernels.search import Graph
 from ....kernels.stop import Stop
 from ...spanning import span
-from ..vectors import norms, unit
 from .rings import Rings, plane_axes
 
 _FAN = 12  # a ring of at most so many corners, all in sight of its centre, gets a fan

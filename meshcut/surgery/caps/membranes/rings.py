@@ -5,8 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
+from ....geometry.groups import means, sums
+from ....geometry.vectors import norms, unit
 from ....kernels.arrays import Floats, Longs
-from ..vectors import means, norms, sums, unit
 
 
 @dataclass(frozen=True, eq=False)
