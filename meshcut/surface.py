@@ -57,16 +57,24 @@ class Surface:
     def from_rotation_system(cls, rotation: Rotation) -> "Surface":
         """An abstract graph, embedded on the closed surface that its rotation system defines.
 
-        `rotation[v]` lists the neighbours of vertex v in counterclockwise order, for v in 0..n-1; it is a
-        list or a dict. A loop is listed twice. To say which entries are the two ends of one edge, write them
-        as `(neighbour, key)` with the same key. Without keys, a vertex's loop entries pair up first with
-        second, third with fourth; and parallel edges pair the first entry at one end with the last at the
-        other, as if drawn side by side.
-
-        Every edge has length 1, so pass an array as `weights`. There are no coordinates: `vertices` is zeros,
-        and `faces` is a tuple of vertex cycles. The cut and cycle solvers take such a surface; functions
+        Every edge has length 1, so pass an array as `weights`. The cut and cycle solvers take such a surface; functions
         that need geometry refuse it.
 
+        Parameters
+        ----------
+        rotation : list or dict
+            `rotation[v]` lists the neighbours of vertex v in counterclockwise order, for v in 0..n-1. A loop is listed
+            twice. To say which entries are the two ends of one edge, write them as `(neighbour, key)` with the same
+            key. Without keys, a vertex's loop entries pair up first with second, third with fourth; and parallel edges
+            pair the first entry at one end with the last at the other, as if drawn side by side.
+
+        Returns
+        -------
+        Surface
+            It has no coordinates: `vertices` is zeros, and `faces` is a tuple of vertex cycles.
+
+        Examples
+        --------
         >>> k7 = [[(v + step) % 7 for step in (1, 3, 2, 6, 4, 5)] for v in range(7)]
         >>> Surface.from_rotation_system(k7).genus
         1
@@ -236,13 +244,30 @@ def surface_of(mesh: CleanMesh) -> Surface:
 def load(source: MeshLike, *, weld: bool = True, strict: bool = False) -> Surface:
     """Read a mesh, stitch its seams and repair it into an oriented manifold.
 
-    `source` is the path of a mesh file (OBJ, PLY, STL, OFF, glTF and others; docs/reading.md lists them), a
-    Trimesh, a Scene, PyVista's PolyData, a pair `(vertices, faces)` or a `CutMesh`. A `Surface` is returned as it
-    is. Face i and vertex i of the input are face i and vertex i in every result.
+    Face i and vertex i of the input are face i and vertex i in every result.
 
-    `weld=False` leaves seams open. Repairs raise one `MeshcutWarning` and are listed in `Surface.repairs`;
-    with `strict=True` they are errors. A non-orientable surface is a `TopologyError`.
+    Parameters
+    ----------
+    source : MeshLike
+        The path of a mesh file (OBJ, PLY, STL, OFF, glTF and others; docs/reading.md lists them), a Trimesh, a Scene,
+        PyVista's PolyData, a pair `(vertices, faces)` or a `CutMesh`. A `Surface` is returned as it is.
+    weld : bool, default True
+        Stitch seams. With False they stay open.
+    strict : bool, default False
+        Make repairs errors. Otherwise they raise one `MeshcutWarning` and are listed in `Surface.repairs`.
 
+    Returns
+    -------
+    Surface
+        Pass it to several functions: it keeps what they can share.
+
+    Raises
+    ------
+    TopologyError
+        If the surface is not orientable.
+
+    Examples
+    --------
     >>> load(([[0, 0, 0], [1, 0, 0], [0, 1, 0]], [[0, 1, 2]]))
     Surface(vertices=3, faces=1, genus=0, boundaries=1, components=1)
     """

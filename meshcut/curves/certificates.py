@@ -32,9 +32,35 @@ def proves(pairs: Longs, weights: Floats, labels: Array, flow: Floats, source: A
 def verify(surface: MeshLike, cut: Cut, source: Seeds, sink: Seeds, *, weights: Weights = "length") -> bool:
     """Whether `cut.flow` proves that `cut` is a minimum cut between the seeds, to 9 digits.
 
-    It also checks that the cut's `edges` and `weight` are those of its `labels`. The check is plain NumPy, takes
-    linear time and shares no code with the solvers. A cut without a flow is an `InputError`.
+    It also checks that the cut's `edges` and `weight` are those of its `labels`.
 
+    Parameters
+    ----------
+    surface : MeshLike
+        A `Surface`, or anything that `load` takes.
+    cut : Cut
+        A result of `min_cut(certify=True)`.
+    source, sink : Seeds
+        The seeds that it was asked to separate.
+    weights : str or (E,) array, default "length"
+        The weights that it was found under.
+
+    Returns
+    -------
+    bool
+        True if the cut is proved minimal.
+
+    Raises
+    ------
+    InputError
+        If the cut has no flow.
+
+    Notes
+    -----
+    The check is plain NumPy, takes linear time and shares no code with the solvers.
+
+    Examples
+    --------
     >>> import meshcut, trimesh
     >>> tube = trimesh.creation.cylinder(radius=1, height=4, sections=6)
     >>> low, high = tube.triangles_center[:, 2] < -1.9, tube.triangles_center[:, 2] > 1.9

@@ -82,16 +82,37 @@ def min_homologous(
 ) -> Curves:
     """The lightest even subgraph in the Z2 homology class of a closed curve. It is often several loops.
 
-    `cycle` is a loop of vertices (k,), vertex pairs (k, 2), an edge mask or `Curves`. If it bounds a set of
-    faces, as a loop around a limb does, the answer is empty, with a warning; `tighten` takes such a loop.
+    Parameters
+    ----------
+    surface : MeshLike
+        A `Surface`, or anything that `load` takes.
+    cycle : CycleLike
+        `Curves`, a loop of vertices (k,), vertex pairs (k, 2) or a mask over `surface.edges`. If it bounds a set of
+        faces, as a loop around a limb does, the answer is empty, with a warning; `tighten` takes such a loop.
+    connected : bool, default False
+        Find the shortest single closed walk, which may use an edge twice.
+    weights : str or (E,) array, default "length"
+        What an edge costs: a name that `edge_weights` knows, or a value for each row of `surface.edges`. 0 is allowed,
+        and `inf` forbids the edge. With `connected=True` it may also be (E, 2): the cost from `edges[e, 0]` to
+        `edges[e, 1]`, and the cost back.
+    method : {"auto", "cover", "crossing", "milp"}, default "auto"
+        `"cover"` is the paper's section 5, `"crossing"` its section 4, and `"milp"` the integer program of its section
+        6.
+    time_limit : float, optional
+        After so many seconds the best found is returned, with `exact=False` and a `lower_bound`. Without a limit,
+        `"auto"` does that after a minute, and warns.
 
-    With `connected=True` the answer is the shortest single closed walk, which may use an edge twice. Then
-    `weights` may also be (E, 2): the cost from `edges[e, 0]` to `edges[e, 1]`, and the cost back.
+    Returns
+    -------
+    Curves
+        The lightest member of the class.
 
-    The problem is NP-hard in the genus. `method` is `"cover"` (section 5), `"crossing"` (section 4), `"milp"`
-    (section 6) or `"auto"`. After `time_limit` seconds the best found is returned, with `exact=False` and a
-    `lower_bound`. Without a limit, `"auto"` does that after a minute, and warns.
+    Notes
+    -----
+    The problem is NP-hard in the genus.
 
+    Examples
+    --------
     >>> import meshcut, trimesh
     >>> ring = meshcut.load(trimesh.creation.torus(2, 1, major_sections=8, minor_sections=6))
     >>> round(meshcut.min_homologous(ring, meshcut.shortest_cycle(ring, weights="unit")).weight, 6)
@@ -129,10 +150,29 @@ def min_homologous(
 def homology_classes(surface: MeshLike, *, connected: bool = False, weights: Weights = "length") -> list[Curves]:
     """The lightest even subgraph of each of the 2^β - 1 non-zero homology classes, ascending.
 
-    With `connected=True`, the shortest single closed walk of each. A class is left out if it has no such
-    member: because of edges of weight inf, or because one walk cannot span components. Raises `LimitError` if
-    there are too many classes; `homology_basis` works at any genus.
+    Parameters
+    ----------
+    surface : MeshLike
+        A `Surface`, or anything that `load` takes.
+    connected : bool, default False
+        Find the shortest single closed walk of each class instead.
+    weights : str or (E,) array, default "length"
+        What an edge costs: a name that `edge_weights` knows, or a value for each row of `surface.edges`. 0 is allowed,
+        and `inf` forbids the edge.
 
+    Returns
+    -------
+    list of Curves
+        A class is left out if it has no such member: because of edges of weight inf, or because one walk cannot span
+        components.
+
+    Raises
+    ------
+    LimitError
+        If there are too many classes; `homology_basis` works at any genus.
+
+    Examples
+    --------
     >>> import meshcut, trimesh
     >>> ring = trimesh.creation.torus(2, 1, major_sections=8, minor_sections=6)
     >>> len(meshcut.homology_classes(ring))
@@ -157,8 +197,25 @@ def _sum_of_walks(surface: Surface, walks: list[Indices], weights: Floats, metho
 def is_homologous(surface: MeshLike, a: CycleLike, b: CycleLike) -> bool:
     """Whether two closed curves together bound a set of faces. Each is given as to `min_homologous`.
 
-    An empty list is the zero class. Linear time, at any genus.
+    Parameters
+    ----------
+    surface : MeshLike
+        A `Surface`, or anything that `load` takes.
+    a, b : CycleLike
+        Each `Curves`, a loop of vertices (k,), vertex pairs (k, 2) or a mask over `surface.edges`. An empty list is the
+        zero class.
 
+    Returns
+    -------
+    bool
+        True if they are in the same class over Z2.
+
+    Notes
+    -----
+    Linear time, at any genus.
+
+    Examples
+    --------
     >>> import meshcut, trimesh
     >>> ring = meshcut.load(trimesh.creation.torus(2, 1))
     >>> meshcut.is_homologous(ring, ring.faces[0], []), meshcut.is_homologous(ring, *meshcut.homology_basis(ring))

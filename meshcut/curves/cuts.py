@@ -104,18 +104,42 @@ def min_cut(
 ) -> Cut:
     """The lightest set of edges that separates two sets of faces, or of vertices.
 
-    `source` and `sink` are each an index, indices or a boolean mask; they need not be connected. With
-    `on="faces"` the cut runs along mesh edges and may end on a boundary, whose edges are free. With
-    `on="vertices"` it severs edges. Components without a seed get label 0. Of several equally light cuts, `"flow"`
-    gives the one with the smallest sink's side, in about the time of one shortest-path search over the mesh.
+    For many cuts with similar seeds, see `Cutter`.
 
-    `method` is `"flow"` (maximum flow, polynomial at any genus, and what `"auto"` picks), or one of the paper's
-    reductions to a homology class: `"cover"` (section 5) or `"crossing"` (section 4). Those two are exponential
-    in the genus at worst; after `time_limit` seconds they return the best cut found, with `exact=False`.
+    Parameters
+    ----------
+    surface : MeshLike
+        A `Surface`, or anything that `load` takes.
+    source, sink : Seeds
+        Each an index, indices or a boolean mask. They need not be connected.
+    on : {"faces", "vertices"}, default "faces"
+        What is divided. A cut on faces runs along edges and may end on a boundary, whose edges are free. A cut on
+        vertices severs edges.
+    weights : str or (E,) array, default "length"
+        What an edge costs: a name that `edge_weights` knows, or a value for each row of `surface.edges`. 0 is allowed,
+        and `inf` forbids the edge.
+    method : {"auto", "flow", "cover", "crossing"}, default "auto"
+        `"flow"` is maximum flow, polynomial at any genus, and what `"auto"` picks. The others are the paper's
+        reductions to a homology class, `"cover"` (section 5) and `"crossing"` (section 4), which are exponential in the
+        genus at worst.
+    time_limit : float, optional
+        After so many seconds, `"cover"` and `"crossing"` return the best cut found, with `exact=False`.
+    certify : bool, default False
+        Also fill `Cut.flow` with a maximum flow, which `verify` checks. Whatever the `method`, that comes from
+        `"flow"`.
 
-    `certify=True` also fills `Cut.flow` with a maximum flow, which `verify` checks. Whatever the `method`, that
-    comes from `"flow"`. For many cuts with similar seeds, see `Cutter`.
+    Returns
+    -------
+    Cut
+        Label 0 is the source's side and any component without a seed, and label 1 the sink's side.
 
+    Notes
+    -----
+    Of several equally light cuts, `"flow"` gives the one with the smallest sink's side, in about the time of one
+    shortest-path search over the mesh.
+
+    Examples
+    --------
     >>> import meshcut, trimesh
     >>> tube = trimesh.creation.cylinder(radius=1, height=4, sections=6)
     >>> height = tube.triangles_center[:, 2]

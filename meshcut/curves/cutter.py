@@ -13,9 +13,25 @@ class Cutter:
     """`min_cut` for one surface and one set of weights, with each call starting from the last one's flow.
 
     Seeds may be added, removed or moved between calls, and the result is always the one that `min_cut` gives. A small
-    change costs a fraction of a fresh cut. One that sets more flow moving than the cut carries is solved afresh. A
-    `Cutter` keeps about 50 bytes a face. It stays usable after an error or Ctrl-C, and threads may share it.
+    change costs a fraction of a fresh cut. One that sets more flow moving than the cut carries is solved afresh.
 
+    Parameters
+    ----------
+    surface : MeshLike
+        A `Surface`, or anything that `load` takes.
+    on : {"faces", "vertices"}, default "faces"
+        What is divided. A cut on faces runs along edges and may end on a boundary, whose edges are free. A cut on
+        vertices severs edges.
+    weights : str or (E,) array, default "length"
+        What an edge costs: a name that `edge_weights` knows, or a value for each row of `surface.edges`. 0 is allowed,
+        and `inf` forbids the edge.
+
+    Notes
+    -----
+    A `Cutter` keeps about 50 bytes a face. It stays usable after an error or Ctrl-C, and threads may share it.
+
+    Examples
+    --------
     >>> import meshcut, trimesh
     >>> tube = trimesh.creation.cylinder(radius=1, height=4, sections=6)
     >>> height = tube.triangles_center[:, 2]
@@ -36,7 +52,20 @@ class Cutter:
         return f"Cutter({self._surface!r}, on={self._on!r})"
 
     def cut(self, source: Seeds, sink: Seeds, *, certify: bool = False) -> Cut:
-        """The minimum cut between two seeds, which are given whole, as to `min_cut`."""
+        """The minimum cut between two seeds, which are given whole, as to `min_cut`.
+
+        Parameters
+        ----------
+        source, sink : Seeds
+            Each an index, indices or a boolean mask: the whole seed, not the change.
+        certify : bool, default False
+            Also fill `Cut.flow` with a maximum flow, which `verify` checks.
+
+        Returns
+        -------
+        Cut
+            The same as that of `min_cut`.
+        """
         surface, seeds = self._surface, seed_masks(self._surface, source, sink, self._on)
         try:
             flows = self._idle.pop()

@@ -76,14 +76,32 @@ def global_min_cut(
 ) -> Cut:
     """The lightest set of edges that divides the faces, or the vertices, into two non-empty sets.
 
-    The smaller set gets label 1. A disconnected mesh has a cut of weight 0, and with `on="faces"` boundary
-    edges are free. With length weights the answer is nearly always the smallest triangle; `necks` finds the
-    narrow places of a shape.
+    With length weights the answer is nearly always the smallest triangle; `necks` finds the narrow places of a shape. A
+    disconnected mesh has a cut of weight 0.
 
-    `method` is `"contraction"` (Nagamochi–Ibaraki, at any genus, and what `"auto"` picks), or the paper's
-    section 7 over `"cover"` (to genus 4) or `"crossing"` (to genus 1). Beyond those they need a
-    `time_limit`. After that many seconds any method returns the best cut found, with `exact=False`.
+    Parameters
+    ----------
+    surface : MeshLike
+        A `Surface`, or anything that `load` takes.
+    on : {"faces", "vertices"}, default "faces"
+        What is divided. A cut on faces runs along edges and may end on a boundary, whose edges are free. A cut on
+        vertices severs edges.
+    weights : str or (E,) array, default "length"
+        What an edge costs: a name that `edge_weights` knows, or a value for each row of `surface.edges`. 0 is allowed,
+        and `inf` forbids the edge.
+    method : {"auto", "contraction", "cover", "crossing"}, default "auto"
+        `"contraction"` is Nagamochi–Ibaraki, at any genus, and what `"auto"` picks. The others are the paper's section
+        7, over `"cover"` to genus 4 or `"crossing"` to genus 1. Beyond those they need a `time_limit`.
+    time_limit : float, optional
+        After so many seconds, any method returns the best cut found, with `exact=False`.
 
+    Returns
+    -------
+    Cut
+        The smaller set has label 1.
+
+    Examples
+    --------
     >>> import meshcut, trimesh
     >>> meshcut.global_min_cut(trimesh.creation.icosahedron(), on="vertices", weights="unit").weight
     5.0

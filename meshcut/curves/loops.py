@@ -14,10 +14,29 @@ from .weights import checked_weights
 def shortest_cycle(surface: MeshLike, *, kind: CycleKind = "nonseparating", weights: Weights = "length") -> Curves:
     """The shortest simple loop of a kind, exactly, at any genus.
 
-    A `"nonseparating"` loop leaves its component in one piece when cut: it runs around or through a handle.
-    A `"noncontractible"` loop cannot shrink to a point; it may also ring a hole, or a neck between handles.
-    Raises `TopologyError` if there is none, as on a sphere.
+    Parameters
+    ----------
+    surface : MeshLike
+        A `Surface`, or anything that `load` takes.
+    kind : {"nonseparating", "noncontractible"}, default "nonseparating"
+        A `"nonseparating"` loop leaves its component in one piece when cut: it runs around or through a handle. A
+        `"noncontractible"` loop cannot shrink to a point; it may also ring a hole, or a neck between handles.
+    weights : str or (E,) array, default "length"
+        What an edge costs: a name that `edge_weights` knows, or a value for each row of `surface.edges`. 0 is allowed,
+        and `inf` forbids the edge.
 
+    Returns
+    -------
+    Curves
+        The loop is `loops[0]`.
+
+    Raises
+    ------
+    TopologyError
+        If there is no such loop, as on a sphere.
+
+    Examples
+    --------
     >>> import meshcut, trimesh
     >>> ring = trimesh.creation.torus(2, 1, major_sections=8, minor_sections=6)
     >>> round(meshcut.shortest_cycle(ring).weight, 6)
@@ -41,9 +60,27 @@ def shortest_cycle(surface: MeshLike, *, kind: CycleKind = "nonseparating", weig
 def homology_basis(surface: MeshLike, *, cap_holes: bool = False, weights: Weights = "length") -> list[Curves]:
     """Simple loops of least total weight whose sums give every Z2 homology class, ascending.
 
-    A component of genus g has 2g of them, and b - 1 more if it has b > 0 holes, unless `cap_holes` is set.
+    Parameters
+    ----------
+    surface : MeshLike
+        A `Surface`, or anything that `load` takes.
+    cap_holes : bool, default False
+        Ignore the holes, so that no loop merely goes around one.
+    weights : str or (E,) array, default "length"
+        What an edge costs: a name that `edge_weights` knows, or a value for each row of `surface.edges`. 0 is allowed,
+        and `inf` forbids the edge.
+
+    Returns
+    -------
+    list of Curves
+        For a component of genus g, 2g loops, and b - 1 more if it has b > 0 holes that are not ignored.
+
+    Notes
+    -----
     The basis is exact, and takes β searches for a shortest loop, so its cost is polynomial in the genus.
 
+    Examples
+    --------
     >>> import meshcut, trimesh
     >>> ring = trimesh.creation.torus(2, 1, major_sections=8, minor_sections=6)
     >>> [loop.weight for loop in meshcut.homology_basis(ring, weights="unit")]

@@ -24,12 +24,27 @@ def save(path: FilePath, surface: MeshLike, result: ResultLike | None = None) ->
     | .json | the result alone, whole, for `load_result` |
     | .png, .html | what `show(surface, result)` draws |
 
-    `result` is any result, a list or dict of them, or an array of labels. For a `CutMesh`, as the result or
-    the surface, the cut mesh is written with its UVs, texture, colours and attributes, and loads still open.
+    Parameters
+    ----------
+    path : str or PathLike
+        The file to write. It appears whole or not at all.
+    surface : MeshLike
+        The mesh. For a `CutMesh`, here or as the result, the cut mesh is written with its UVs, texture, colours and
+        attributes, and loads still open.
+    result : ResultLike, optional
+        Any result, a list or dict of them, or an array of labels.
 
-    The file appears whole or not at all. A path that cannot be written, or that the mesh was read from, is an
-    `InputError`. The time is linear in the size of the mesh, but for a few sorts.
+    Raises
+    ------
+    InputError
+        If the path cannot be written, or the mesh was read from it.
 
+    Notes
+    -----
+    The time is linear in the size of the mesh, but for a few sorts.
+
+    Examples
+    --------
     >>> import meshcut, tempfile, trimesh
     >>> ring = meshcut.load(trimesh.creation.torus(2, 1, major_sections=8, minor_sections=6))
     >>> with tempfile.TemporaryDirectory() as folder:
@@ -58,9 +73,26 @@ def save(path: FilePath, surface: MeshLike, result: ResultLike | None = None) ->
 def load_result(path: FilePath, surface: MeshLike) -> Any:
     """Read back the result that `save` wrote to a .json file, given the mesh that it was computed on.
 
-    The result equals the saved one in every field. It is an `InputError` if the mesh has other faces or
-    coordinates, if the file is damaged, or if it is in a newer version of the format.
+    Parameters
+    ----------
+    path : str or PathLike
+        The .json file.
+    surface : MeshLike
+        The mesh that the result was computed on.
 
+    Returns
+    -------
+    result
+        Equal to the saved one in every field.
+
+    Raises
+    ------
+    InputError
+        If the mesh has other faces or coordinates, if the file is damaged, or if it is in a newer version of the
+        format.
+
+    Examples
+    --------
     >>> import meshcut, tempfile, trimesh
     >>> ring = meshcut.load(trimesh.creation.torus(2, 1, major_sections=8, minor_sections=6))
     >>> with tempfile.TemporaryDirectory() as folder:

@@ -50,17 +50,37 @@ def refine_labels(
 ) -> Segmentation:
     """Clean up noisy labels, or a network's probabilities: remove specks and straighten the borders.
 
-    `labels` is (F,) or (V,) integers, or (F, k) or (V, k) probabilities; `on` says which where F equals V. The
-    result labels the same elements with the same values. `fixed` is the indices or the mask of those that must
-    keep their given, or likeliest, label.
+    Parameters
+    ----------
+    surface : MeshLike
+        A `Surface`, or anything that `load` takes.
+    labels : Labels or Probabilities
+        (F,) or (V,) integers, a result that has labels, or (F, k) or (V, k) probabilities.
+    smoothness : float, optional
+        The price of borders. A lone face goes once it is over 1, and larger patches as it grows. The default suits a
+        fifth of the labels being wrong, and is lower for unsure probabilities.
+    weights : str or (E,) array, default "length"
+        What an edge costs: a name that `edge_weights` knows, or a value for each row of `surface.edges`. 0 is allowed,
+        and `inf` forbids the edge.
+    fixed : Seeds, optional
+        The indices or the mask of the elements that must keep their given, or likeliest, label.
+    on : {"faces", "vertices"}, optional
+        What `labels` is over. By default its length tells; say it where F equals V.
 
-    The energy is `smoothness` times the weight of the borders, plus for each element the weight of its own edges
-    times the probability that it gives up. So a lone face goes once `smoothness` is over 1, and larger patches as
-    it grows. The default suits a fifth of the labels being wrong, and is lower for unsure probabilities.
+    Returns
+    -------
+    Segmentation
+        The same elements, labelled with the same values. No labelling has less energy than `energy_bound`, and `exact`
+        says whether `energy` meets it.
 
-    Two labels take one exact cut. More take about 2 log k cuts, and alpha-expansion where those disagree. No
-    labelling has less energy than `energy_bound`, and `exact` says whether `energy` meets it.
+    Notes
+    -----
+    The energy is `smoothness` times the weight of the borders, plus for each element the weight of its own edges times
+    the probability that it gives up. Two labels take one exact cut. More take about 2 log k cuts, and alpha-expansion
+    where those disagree.
 
+    Examples
+    --------
     >>> import meshcut, numpy as np, trimesh
     >>> ball = trimesh.creation.icosphere(3)
     >>> noisy = np.where(ball.triangles_center[:, 2] > 0, 7, 3)

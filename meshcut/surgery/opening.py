@@ -24,18 +24,35 @@ from .splitting import label_counts, split
 def cut_open(surface: MeshLike, curves: CurvesLike, *, cap: bool = False, fill_holes: bool = False) -> CutMesh:
     """Cut a mesh along curves, so that each side of a curve has its own vertices.
 
-    `curves` is any result, a loop of vertices (k,), a path of vertices between boundaries, vertex pairs
-    (k, 2), a mask over `surface.edges`, or a list of those. They may touch, cross, overlap and end anywhere.
+    Vertices keep their indices and copies are appended. Faces keep their order, without those that `load` dropped. UVs,
+    textures, colours and attributes are carried over.
 
-    Vertices keep their indices and copies are appended. Faces keep their order, without those that `load`
-    dropped. UVs, textures, colours and attributes are carried over. Faces are split, and attributes
-    interpolated, only where a curve runs across them (`Geodesics`, or a cut on vertices) and around a slit of
-    a single edge, which needs a midpoint to open. Linear time.
+    Parameters
+    ----------
+    surface : MeshLike
+        A `Surface`, or anything that `load` takes.
+    curves : CurvesLike
+        Any result, a loop of vertices (k,), a path of vertices between boundaries, vertex pairs (k, 2), a mask over
+        `surface.edges`, or a list of those. They may touch, cross, overlap and end anywhere.
+    cap : bool, default False
+        Close each of `parts` into a solid, wound outwards; their volumes sum to the whole. Caps are appended and have
+        -1 in `face_map`. Nested rims share a ring-shaped cap, and a cavity stays with the solid around it. Warns where
+        a cap passes through the surface.
+    fill_holes : bool, default False
+        With `cap`, also close the holes of the input, which otherwise stay open.
 
-    With `cap=True` each of `parts` is a closed solid, wound outwards, and their volumes sum to the whole. Caps are
-    appended and have -1 in `face_map`. Nested rims share a ring-shaped cap, and a cavity stays with the solid
-    around it. Holes of the input stay open unless `fill_holes` is set. Warns where a cap passes through the surface.
+    Returns
+    -------
+    CutMesh
+        The opened mesh, its parts, and the maps back to the input.
 
+    Notes
+    -----
+    Faces are split, and attributes interpolated, only where a curve runs across them (`Geodesics`, or a cut on
+    vertices) and around a slit of a single edge, which needs a midpoint to open. Linear time.
+
+    Examples
+    --------
     >>> square = [[0, 0, 0], [1, 0, 0], [1, 1, 0], [0, 1, 0]], [[0, 1, 2], [0, 2, 3]]
     >>> cut_open(square, [[0, 2]]).vertex_map
     array([0, 1, 2, 3, 0, 2])

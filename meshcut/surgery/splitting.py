@@ -26,14 +26,32 @@ def split(
 ) -> CutMesh:
     """Cut a mesh into the connected regions of equal label.
 
-    `labels` is a `Cut`, a `Segmentation`, or an integer or boolean for each face, input polygon or vertex. Any
-    values will do, negative ones too, and `part_labels` gives that of each part. The length tells what they are
-    over; where it fits two, faces come before vertices, and these before polygons, unless `on` says otherwise.
-    Between vertices of different labels the cut runs through the midpoint of the edge.
+    Parameters
+    ----------
+    surface : MeshLike
+        A `Surface`, or anything that `load` takes.
+    labels : Labels
+        A `Cut`, a `Segmentation`, or an integer or boolean for each face, input polygon or vertex. Any values will do,
+        negative ones too. Between vertices of different labels the cut runs through the midpoint of the edge.
+    cap : bool, default False
+        Close each of `parts` into a solid, wound outwards; their volumes sum to the whole.
+    fill_holes : bool, default False
+        With `cap`, also close the holes of the input, which otherwise stay open.
+    on : {"faces", "vertices"}, optional
+        What `labels` is over. By default its length tells; where it fits two, faces come before vertices, and these
+        before polygons.
 
-    With `cap=True` each of `parts` is a closed solid, wound outwards, and their volumes sum to the whole. Holes of
-    the input stay open unless `fill_holes` is set. See `cut_open`, also for what is kept. Linear time.
+    Returns
+    -------
+    CutMesh
+        The regions are its `parts`, and `part_labels` gives the label of each.
 
+    Notes
+    -----
+    See `cut_open` for the caps, and for what is kept. Linear time.
+
+    Examples
+    --------
     >>> import trimesh
     >>> box = trimesh.creation.box().subdivide()
     >>> halves = split(box, box.triangles_center[:, 2] > 0, cap=True)

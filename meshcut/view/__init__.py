@@ -89,19 +89,46 @@ def show(
 ) -> View:
     """Draw results over a mesh, with a legend. The view displays itself in a notebook, and has `.save(path)`.
 
-    A result is anything that meshcut returns; integer labels (F,) or (V,); a seed (an index, indices or a
-    mask); edges (a mask, or vertex pairs (k, 2)); a list of those; or a dict, whose keys name them in the
-    legend. `on` is "faces" or "vertices": what indices refer to, and what hovering names.
+    Where no label covers them, the mesh has its own texture or colours.
 
-    `explode` pulls pieces or labels apart, by that share of their distance from the middle. `eye` is the
-    direction from the mesh to the viewer, by default the one that shows most. `up` is a direction too, and
-    `center` the point that `zoom` closes in on. `size` is (width, height) in pixels, and `title` is by
-    default the mesh's name.
+    Parameters
+    ----------
+    surface : MeshLike
+        A `Surface`, or anything that `load` takes.
+    *results : ResultLike
+        Anything that meshcut returns; integer labels (F,) or (V,); a seed (an index, indices or a mask); edges (a mask,
+        or vertex pairs (k, 2)); a list of those; or a dict, whose keys name them in the legend.
+    on : {"faces", "vertices"}, optional
+        What indices refer to, and what hovering names. By default the results tell.
+    explode : float, default 0.0
+        Pull pieces or labels apart, by this share of their distance from the middle.
+    eye : Point, optional
+        The direction from the mesh to the viewer; by default the one that shows most.
+    up : Point, optional
+        The direction that points up in the picture.
+    center : Point, optional
+        The point that `zoom` closes in on; by default the middle.
+    zoom : float, default 1.0
+        The magnification.
+    size : (int, int), default (960, 640)
+        The width and the height, in pixels.
+    title : str, optional
+        By default the mesh's name.
+    legend : bool, default True
+        Whether to draw the legend.
 
-    Where no label covers them, the mesh has its own texture or colours. The picture needs no display or GPU.
-    The interactive view of a large mesh has fewer triangles, with the true curves and indices. The time is
-    about linear in the faces and the pixels.
+    Returns
+    -------
+    View
+        It displays itself in a notebook, and saves a picture or a page.
 
+    Notes
+    -----
+    The picture needs no display or GPU. The interactive view of a large mesh has fewer triangles, with the true curves
+    and indices. The time is about linear in the faces and the pixels.
+
+    Examples
+    --------
     >>> import meshcut, trimesh
     >>> ring = meshcut.load(trimesh.creation.torus(2, 1, major_sections=8, minor_sections=6))
     >>> meshcut.show(ring, {"girth": meshcut.shortest_cycle(ring)}, [0, 1], title="ring")

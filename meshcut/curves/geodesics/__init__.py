@@ -30,16 +30,31 @@ class _Line(NamedTuple):
 def straighten(surface: MeshLike, curves: CurvesLike, *, pin: Seeds | None = None) -> Geodesics:
     """Pull curves tight across the faces, into locally shortest geodesics.
 
-    `curves` is anything along edges that `cut_open` takes. The result has one polyline for each loop, then
-    one for each path. A path keeps its ends. `pin` is a vertex or several, on the curves, that they must
-    still pass through. A graph, such as the seams of `cut_to_disk`, keeps its junctions, and its branches stay
-    apart, so it cuts the surface as before.
+    No curve gets longer or crosses a hole. A path keeps its ends. A graph, such as the seams of `cut_to_disk`, keeps
+    its junctions, and its branches stay apart, so it cuts the surface as before.
 
-    No curve gets longer or crosses a hole. A loop around a tapering limb slides off the tip: to a point of
-    length 0, or to a stub at its pin. Either is marked in `collapsed`, with a warning; `girth` measures such a
-    limb. The number of edge flips is bounded, so the call always ends; a curve that is not straight by then,
-    or is caught where it crosses itself, is False in `converged`.
+    Parameters
+    ----------
+    surface : MeshLike
+        A `Surface`, or anything that `load` takes.
+    curves : CurvesLike
+        Anything along edges that `cut_open` takes.
+    pin : Seeds, optional
+        A vertex or several, on the curves, that they must still pass through.
 
+    Returns
+    -------
+    Geodesics
+        One polyline for each loop, then one for each path.
+
+    Notes
+    -----
+    A loop around a tapering limb slides off the tip: to a point of length 0, or to a stub at its pin. Either is marked
+    in `collapsed`, with a warning; `girth` measures such a limb. The number of edge flips is bounded, so the call
+    always ends; a curve that is not straight by then, or is caught where it crosses itself, is False in `converged`.
+
+    Examples
+    --------
     >>> import meshcut, trimesh
     >>> ring = trimesh.creation.torus(2, 1, major_sections=8, minor_sections=6)
     >>> loop = meshcut.shortest_cycle(ring)

@@ -16,13 +16,29 @@ def handles(surface: MeshLike, *, weights: Weights = "length") -> list[Handle]:
 
     A `handle_loop` goes around material: it bounds inside the solid, and cutting there severs the handle. A
     `tunnel_loop` goes around an opening: it bounds outside. The two of a pair cross an odd number of times.
-    Linking numbers over Z2 tell them apart, so knots and inside-out winding do not mislead. The loops of each
-    kind are closed walks of least total weight among independent ones, wherever `exact` is set.
 
-    Holes are ignored, and the outside of an open mesh is the side on which it is mostly convex. Where the
-    mesh passes through itself, a handle may have no inside: its loops are then told apart by their shape,
-    with a warning and `exact=False`. The cost is about that of `homology_basis`.
+    Parameters
+    ----------
+    surface : MeshLike
+        A `Surface`, or anything that `load` takes.
+    weights : str or (E,) array, default "length"
+        What an edge costs: a name that `edge_weights` knows, or a value for each row of `surface.edges`. 0 is allowed,
+        and `inf` forbids the edge.
 
+    Returns
+    -------
+    list of Handle
+        The loops of each kind are closed walks of least total weight among independent ones, wherever `exact` is set.
+
+    Notes
+    -----
+    Linking numbers over Z2 tell the kinds apart, so knots and inside-out winding do not mislead. Holes are ignored, and
+    the outside of an open mesh is the side on which it is mostly convex. Where the mesh passes through itself, a handle
+    may have no inside: its loops are then told apart by their shape, with a warning and `exact=False`. The cost is
+    about that of `homology_basis`.
+
+    Examples
+    --------
     >>> import meshcut, trimesh
     >>> ring = trimesh.creation.torus(2, 1, major_sections=8, minor_sections=6)
     >>> meshcut.handles(ring, weights="unit")

@@ -142,13 +142,28 @@ def _outline(section: Section, place: Floats, tape: bool) -> Floats:
 def girth(surface: MeshLike, point: Pick, *, tape: bool = False) -> Geodesics:
     """Measure around the limb through a point, square to the limb.
 
-    `point` is a vertex index, or a point (3,), which snaps to the nearest place on the surface. The result has one
-    closed polyline, in a plane through that place, and `length` is the girth. It follows the surface; with
-    `tape=True` it bridges hollows as a tape measure does. It runs straight across a hole, with a warning.
+    Parameters
+    ----------
+    surface : MeshLike
+        A `Surface`, or anything that `load` takes.
+    point : Pick
+        A vertex index, or a point (3,), which snaps to the nearest place on the surface.
+    tape : bool, default False
+        Bridge hollows as a tape measure does, instead of following the surface.
 
-    Where no section is square, as in a fork, the best compromise has `converged` False, with a warning. The cost
-    is that of following a few hundred sections.
+    Returns
+    -------
+    Geodesics
+        One closed polyline, in a plane through the point; `length` is the girth. It runs straight across a hole, with a
+        warning.
 
+    Notes
+    -----
+    Where no section is square, as in a fork, the best compromise has `converged` False, with a warning. The cost is
+    that of following a few hundred sections.
+
+    Examples
+    --------
     >>> import meshcut, trimesh
     >>> cone = trimesh.creation.cone(radius=2, height=8, sections=6)
     >>> round(meshcut.girth(cone, (1, 0, 4)).length, 6)

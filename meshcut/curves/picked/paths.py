@@ -65,15 +65,32 @@ def _simple_loop(surface: Surface, stops: Indices, weights: Floats) -> Curves:
 def shortest_path(surface: MeshLike, picks: Picks, *, closed: bool = False, weights: Weights = "length") -> Curves:
     """The lightest curve along edges through some picks, in their order.
 
-    A pick is a vertex index, or a point (3,), which snaps to the nearest corner of the nearest face. The open
-    curve is `paths[0]`. It is always exact, and runs back over itself where the picks ask for that.
+    Parameters
+    ----------
+    surface : MeshLike
+        A `Surface`, or anything that `load` takes.
+    picks : Picks
+        Each a vertex index, or a point (3,), which snaps to the nearest corner of the nearest face.
+    closed : bool, default False
+        Return to the first pick, in a simple loop. That needs three picks. Where the shortest legs would overlap or
+        cross, they are rerouted. If that adds weight, `exact` is False and `lower_bound` is the weight of the shortest
+        legs.
+    weights : str or (E,) array, default "length"
+        What an edge costs: a name that `edge_weights` knows, or a value for each row of `surface.edges`. 0 is allowed,
+        and `inf` forbids the edge.
 
-    With `closed=True` the curve is `loops[0]`, a simple loop, and needs three picks. Where the shortest legs
-    would overlap or cross, they are rerouted. If that adds weight, `exact` is False and `lower_bound` is the
-    weight of the shortest legs.
+    Returns
+    -------
+    Curves
+        The curve is `paths[0]`, or `loops[0]` if closed. An open one is always exact, and runs back over itself where
+        the picks ask for that.
 
+    Notes
+    -----
     Each leg costs one search, which stops at the next pick; a rerouted leg is searched again.
 
+    Examples
+    --------
     >>> import meshcut, trimesh
     >>> ring = trimesh.creation.torus(2, 1, major_sections=6, minor_sections=6)
     >>> loop = meshcut.shortest_path(ring, [(1, 0, 0), (-0.5, 0.9, 0), (-0.5, -0.9, 0)], closed=True)

@@ -104,18 +104,36 @@ def cut_to_disk(
 ) -> CutMesh:
     """Cut each component open into exactly one disk, along short seams, ready to be flattened.
 
-    The seams go around each handle and join the holes, whose own edges are free. No seam dangles, except that
-    a sphere gets one slit between two far ends. A disk is left as it is. No face is split.
+    The seams go around each handle and join the holes, whose own edges are free. No seam dangles, except that a sphere
+    gets one slit between two far ends. A disk is left as it is. No face is split.
 
-    A flattening shrinks each limb that no seam reaches. `tips="auto"` adds slits, greedily and as few as it can,
-    until under 5% of each disk shrinks over ten times in a conformal map. `tips` may also be a number of slits, or
-    a list of vertices and points for the seams to reach. `avoid` is faces (indices or a mask), or a mask of
-    vertices, that seams keep out of; where they cannot, they take few edges there, with a warning.
+    Parameters
+    ----------
+    surface : MeshLike
+        A `Surface`, or anything that `load` takes.
+    weights : str or (E,) array, default "length"
+        What an edge costs: a name that `edge_weights` knows, or a value for each row of `surface.edges`. 0 is allowed,
+        and `inf` forbids the edge.
+    tips : "auto", int or Picks, optional
+        Slits towards the tips of limbs, which a flattening would otherwise shrink. `"auto"` adds them one by one, until
+        under 5% of each disk shrinks over ten times in a conformal map. A number asks for so many slits, and a list of
+        vertices and points for a slit to each. By default there are none.
+    avoid : Seeds, optional
+        Faces (indices or a mask), or a mask of vertices, that seams keep out of. Where they cannot, they take few edges
+        there, with a warning.
 
-    The shortest seams are NP-hard to find, so `seams.exact` is False. They start as a greedy system of
-    loops, and each branch is then exchanged for the lightest path that can take its place. A round of that
-    costs at most one Dijkstra for each branch, of which there are about 6g + 2b.
+    Returns
+    -------
+    CutMesh
+        The disks. The shortest seams are NP-hard to find, so `seams.exact` is False.
 
+    Notes
+    -----
+    The seams start as a greedy system of loops, and each branch is then exchanged for the lightest path that can take
+    its place. A round of that costs at most one Dijkstra for each branch, of which there are about 6g + 2b.
+
+    Examples
+    --------
     >>> import meshcut, trimesh
     >>> ring = trimesh.creation.torus(2, 1, major_sections=8, minor_sections=6)
     >>> disk = meshcut.cut_to_disk(ring)

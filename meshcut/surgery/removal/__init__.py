@@ -33,22 +33,38 @@ def remove_handles(
 ) -> CutMesh:
     """Cut along the shortest non-separating loop and cap both sides, until no handle is left.
 
-    With `max_length`, only loops that are lighter than that under `weights` are cut. `mode` says which:
+    Parameters
+    ----------
+    surface : MeshLike
+        A `Surface`, or anything that `load` takes.
+    max_length : float, optional
+        Cut only loops that are lighter than this under `weights`. By default all handles go.
+    mode : {"shortest", "fill", "sever"}, default "shortest"
+        `"shortest"` cuts the shortest loop of either kind, which changes the mesh least. `"fill"` cuts tunnel loops,
+        whose caps wall up the openings. `"sever"` cuts handle loops, whose caps end the material on both sides of the
+        cut.
+    weights : str or (E,) array, default "length"
+        What an edge costs: a name that `edge_weights` knows, or a value for each row of `surface.edges`. 0 is allowed,
+        and `inf` forbids the edge.
+    loops : CurvesLike, optional
+        Remove only these handles: loops in any form, or `Handle`s, of whose two loops `mode` picks.
+    gap : float, optional
+        How far the two caps of a loop are drawn apart, so that the handle stays removed where equal points are merged,
+        as in STL. The default is a fifth of the edges there, and moves only the loop's vertices. A given gap also drags
+        along those within that distance. With 0 nothing moves, and the caps lie back to back.
 
-    - `"shortest"`: the shortest loop of either kind, which changes the mesh least;
-    - `"fill"`: tunnel loops, whose caps wall up the openings;
-    - `"sever"`: handle loops, whose caps end the material on both sides of the cut.
+    Returns
+    -------
+    CutMesh
+        An oriented manifold with the same holes and components, in which every face is kept. Caps are appended, have -1
+        in `face_map` and take their attributes from the rim. `seams.loops` are the loops, one for each handle removed.
 
-    `loops` removes only the chosen handles: it is loops in any form, or `Handle`s, of whose two loops `mode` picks.
+    Notes
+    -----
+    The cost is a few times that of one `homology_basis`; with `loops` it is linear.
 
-    The two caps of a loop are drawn `gap` apart, so that the handle stays removed where equal points are merged, as
-    in STL. The default is a fifth of the edges there, and moves only the loop's vertices. A given gap also drags
-    along those within that distance. With `gap=0` nothing moves, and the caps lie back to back.
-
-    The result is an oriented manifold with the same holes and components, and every face is kept. Caps are
-    appended, have -1 in `face_map` and take their attributes from the rim. `seams.loops` are the loops, one for
-    each handle removed. The cost is little over that of one `homology_basis`; with `loops` it is linear.
-
+    Examples
+    --------
     >>> import meshcut, trimesh
     >>> ring = trimesh.creation.torus(2, 1, major_sections=8, minor_sections=6)
     >>> meshcut.remove_handles(ring)

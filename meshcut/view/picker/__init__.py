@@ -43,13 +43,35 @@ def pick(
 ) -> Picker:
     """A notebook widget on which to click seeds, paths, girths or handles. It needs the extra `notebook`.
 
-    `seeds` are those to start from, as `segment` takes them, and `names` name the labels. `mode` is what a click
-    does at first: "seeds", "path", "loop", "girth" or "handles". `weights` are by default those of each mode's
-    function. `eye` and `up` are as in `show`, and `height` is that of the canvas, in pixels.
+    Parameters
+    ----------
+    surface : MeshLike
+        A `Surface`, or anything that `load` takes.
+    seeds : SeedSets, optional
+        Those to start from, as `segment` takes them.
+    names : list of str, optional
+        A name for each label.
+    mode : {"seeds", "path", "loop", "girth", "handles"}, default "seeds"
+        What a click does at first.
+    weights : str or (E,) array, optional
+        By default those of each mode's function.
+    eye, up : Point, optional
+        The view, as in `show`.
+    height : int, default 520
+        That of the canvas, in pixels.
 
+    Returns
+    -------
+    Picker
+        The widget. Its `.result` is what the mode's function returns for the clicks.
+
+    Notes
+    -----
     The mesh goes to the browser once, reduced if it is large. A click costs one call of the mode's function on the
-    whole mesh, and the picker's `.result` is what that call returns.
+    whole mesh.
 
+    Examples
+    --------
     >>> import meshcut, trimesh
     >>> ball = meshcut.load(trimesh.creation.icosphere(1))
     >>> picker = meshcut.pick(ball)
