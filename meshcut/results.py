@@ -1,6 +1,6 @@
 """What the public functions return. Results are frozen and picklable, and their arrays are read-only."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -30,11 +30,45 @@ class Result:
     """The base of all results."""
 
     def __post_init__(self) -> None:
-        for field in fields(self):
-            object.__setattr__(self, field.name, _freeze(getattr(self, field.name)))
+        for entry in fields(self):
+            object.__setattr__(self, entry.name, _freeze(getattr(self, entry.name)))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _rebuild, (type(self), {field.name: getattr(self, field.name) for field in fields(self)})
+        return _rebuild, (type(self), {entry.name: getattr(self, entry.name) for entry in fields(self)})
+
+    if not TYPE_CHECKING:  # a type checker would take any name for an attribute
+
+        def __getattribute__(self, name: str) -> Any:
+            """A list or a dict is handed out as a copy, so that changing it leaves the result whole."""
+            value = object.__getattribute__(self, name)
+            return value.copy() if type(value) in (list, dict) and name != "__dict__" else value
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Track(Result):
+    """A curve across faces, as places on the surface. It runs straight from each place to the next, in one face.
+
+    A place is a weighted mean of vertices: of one at a vertex, of two on an edge, and of three inside a face. The
+    other shares are exactly 0. A loop repeats its first place. A track fits every surface with the same faces.
+    """
+
+    supports: Longs  # (n, 3) the vertices of each place, by falling share; one with no share repeats the first
+    shares: Floats  # (n, 3) their weights, which sum to 1
+    faces: Longs  # (n - 1,) the face of each step; either one for a step along an edge
+    sides: tuple[int, int] | None = None  # for a border, the labels to its left and its right
+
+    @property
+    def closed(self) -> bool:
+        """Whether it is a loop."""
+        same = np.array_equal(self.supports[0], self.supports[-1]) and np.array_equal(self.shares[0], self.shares[-1])
+        return same and len(self.faces) > 0
+
+    def at(self, values: Array) -> Array:
+        """Values by vertex, interpolated at each place. Those of `surface.vertices` are the polyline."""
+        return np.einsum("nk,nk...->n...", self.shares, np.asarray(values)[self.supports])
+
+    def __repr__(self) -> str:
+        return f"Track(steps={len(self.faces)}, closed={self.closed})"
 
 
 def _path_of(polylines: list[Floats]) -> "Path3D":
@@ -64,6 +98,9 @@ class Curves(Result):
 
     A single closed walk (`connected=True`) may use an edge twice. `edges` then lists it twice, `weight` counts
     it twice, and `edge_mask` leaves it out, so that the mask is an even subgraph in the walk's class.
+
+    With `smooth` set, the curves run across faces, and `tracks`, `polylines`, `length` and `weight` are theirs.
+    `edges`, `edge_mask`, `loops`, `paths` and a cut's `labels` are then the nearest answer along edges.
     """
 
     weight: float  # under the weights that were asked for
@@ -77,6 +114,8 @@ class Curves(Result):
     lower_bound: float  # no answer is lighter; equal to `weight` if exact
     method: str  # the solver that ran
     on: str = "faces"
+    smooth: bool = False  # whether the curves run across faces
+    tracks: list[Track] = field(default_factory=list)  # if smooth, the places of each of `polylines`
 
     @property
     def length(self) -> float:
@@ -89,9 +128,10 @@ class Curves(Result):
 
     def _summary(self) -> str:
         paths = f", paths={len(self.paths)}" if self.paths else ""
+        smooth = "smooth, " if self.smooth else ""
         return (
             f"weight={self.weight:.6g}, loops={len(self.loops)}{paths}, edges={len(self.edges)}, "
-            f"method={self.method!r}, {_proof(self.exact, self.lower_bound)}"
+            f"method={self.method!r}, {smooth}{_proof(self.exact, self.lower_bound)}"
         )
 
     def __repr__(self) -> str:
@@ -129,6 +169,15 @@ class Geodesics(Result):
     lengths: Floats
     collapsed: Mask  # the loops that slid off to a point
     converged: Mask  # False where straightening stopped before the curve was a geodesic
+    tracks: list[Track] = field(default_factory=list)  # what is cut along, if known; under a tape, the section
+    areas: Floats | None = None  # for a girth, the area that each curve encloses in its plane
+    centers: Floats | None = None  # (n, 3) the centroid of that area
+    normals: Floats | None = None  # (n, 3) the unit normal of that plane
+
+    @property
+    def smooth(self) -> bool:
+        """True: the curves run across faces."""
+        return True
 
     @property
     def length(self) -> float:
@@ -156,6 +205,11 @@ class Segmentation(Result):
     @property
     def on(self) -> str:
         return self.borders.on
+
+    @property
+    def smooth(self) -> bool:
+        """Whether the borders run across faces. `labels` are then the nearest labelling of whole faces."""
+        return self.borders.smooth
 
     @property
     def n_parts(self) -> int:
