@@ -89,4 +89,4 @@ def run_job(options: Namespace, index: int, listener: Listener | None, *, announ
                 raise
             return report | {"error": _cause(error)}
     ours = (_reworded(warning.message) for warning in caught if warning.category is MeshcutWarning)
-    return report | {"warnings": list(dict.fromkeys(ours))}
+    return report | {"warnings": list(dict.fromkeys([*options.cautions, *ours]))}

@@ -1,5 +1,6 @@
 """Parsing the command line, and the options of every subcommand."""
 
+import difflib
 import re
 from argparse import ArgumentParser, Namespace
 from collections.abc import Mapping, Sequence
@@ -22,7 +23,7 @@ class _Parser(ArgumentParser):
 
 
 def _add_shared(parser: ArgumentParser) -> None:
-    parser.set_defaults(pieces=None, no_uv=False, cap=False, fill_holes=False)
+    parser.set_defaults(pieces=None, pieces_flag=None, pieces_format=None, no_uv=False, cap=False, fill_holes=False)
     parser.add_argument(
         "meshes", nargs="+", metavar="MESH", help="OBJ, PLY, STL, OFF, glTF and other files, or patterns such as *.obj"
     )
@@ -58,6 +59,29 @@ def _conflict(options: Namespace) -> str | None:
     return module.conflict(options) if hasattr(module, "conflict") else None
 
 
+def _cautions(options: Namespace) -> list[str]:
+    """Warnings about options that are allowed, but are unlikely to do what was meant."""
+    cautions = []
+    if options.pieces_format and not options.pieces:
+        cautions.append("--pieces-format writes nothing by itself; add --pieces DIR")
+    if options.pieces_flag == "--parts" and options.pieces.isdecimal():
+        cautions.append(
+            f"--parts names a folder here, so the pieces go into {options.pieces!r}; "
+            f"for that many parts, use 'meshcut segment --parts {options.pieces}'"
+        )
+    return cautions
+
+
+def _complaint_about(unknown: list[str], parser: ArgumentParser) -> str:
+    """What to say of words that the parser has no place for."""
+    flags = [word.partition("=")[0] for word in unknown if re.match(r"--?[^\W\d]", word)]
+    if not flags:
+        return f"unknown arguments {' '.join(unknown)}; name the meshes together, and join indices by commas"
+    similar = difflib.get_close_matches(flags[0], parser._option_string_actions, n=1, cutoff=0.7)
+    hint = f" (did you mean {similar[0]}?)" if similar else ""
+    return f"unknown option {flags[0]}{hint}"
+
+
 def parsers() -> tuple[ArgumentParser, Mapping[str, ArgumentParser]]:
     """The parser of the whole command, and that of each subcommand."""
     top = _Parser(
@@ -82,8 +106,10 @@ def parse(argv: Sequence[str] | None) -> Namespace:
     options, unknown = top.parse_known_args(argv)
     parser = subcommands[options.command]
     if unknown:
-        parser.error(f"unknown arguments {' '.join(unknown)}; name the meshes together, and join indices by commas")
+        parser.error(_complaint_about(unknown, parser))
     if conflict := _conflict(options):
         parser.error(conflict)
+    options.cautions = _cautions(options)
+    options.pieces_format = options.pieces_format or "ply"
     options.meshes = expanded(options.meshes)
     return options

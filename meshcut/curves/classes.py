@@ -60,6 +60,20 @@ def _one_walk(surface: Surface, weights: Floats, cycle: Mask, seconds: float) ->
     return curves_of_walks(surface, [found.chosen], weights, "cover", found.lower_bound)
 
 
+def seconds_to_search(time_limit: float | None, method: str = "auto") -> float:
+    """How long the search of a class may take, given a user's time limit."""
+    return _PATIENCE if method == "auto" and time_limit is None else check_time_limit(time_limit)
+
+
+def warn_if_unsettled(curves: Curves, time_limit: float | None) -> None:
+    """Tell a user who set no time limit that the search of a class gave up."""
+    if not curves.exact and time_limit is None:
+        warn(
+            f"the class is too hard to settle: the best found weighs {curves.weight:.6g}, and none weighs less "
+            f"than {curves.lower_bound:.6g}; set time_limit to choose how long to try"
+        )
+
+
 def lightest_of_class(
     surface: Surface, cycle: Mask, weights: Floats, method: str = "auto", seconds: float = _PATIENCE
 ) -> Curves:
@@ -121,9 +135,7 @@ def min_homologous(
     check_choice("method", method, ("auto", "cover", "crossing", "milp"))
     if connected and method in ("crossing", "milp"):
         raise InputError(f"method={method!r} finds even subgraphs, not single walks; use 'cover' with connected=True")
-    seconds = check_time_limit(time_limit)
-    if method == "auto" and time_limit is None:
-        seconds = _PATIENCE
+    seconds = seconds_to_search(time_limit, method)
     surface = load(surface)
     edges = even_subgraph(surface, cycle)
     costs = checked_weights(surface, weights, directed=connected)
@@ -134,11 +146,7 @@ def min_homologous(
         curves = lightest_of_class(surface, edges, costs, method, seconds)
     if curves.lower_bound == math.inf:
         raise InputError("every curve in this class has an edge of weight inf; allow more edges")
-    if not curves.exact and time_limit is None:
-        warn(
-            f"the class is too hard to settle: the best found weighs {curves.weight:.6g}, and none weighs less "
-            f"than {curves.lower_bound:.6g}; set time_limit to choose how long to try"
-        )
+    warn_if_unsettled(curves, time_limit)
     if len(curves.edges) == 0:
         warn(
             "the cycle bounds a part of the surface, as a loop around a limb does, so the lightest member of its "

@@ -329,3 +329,24 @@ def test_the_commands_in_the_docs_run(run, page):
     for line in lines:
         status, _, errors = run("", *shlex.split(line)[1:])
         assert (status, errors) == (0, []), line
+
+
+def test_options_that_do_not_do_what_they_seem_to_warn(facts):
+    (warning,) = facts("cut ball.off --ends --pieces-format stl")["warnings"]
+    assert "--pieces DIR" in warning
+    (warning,) = facts("cut ball.off --ends --parts 3")["warnings"]
+    assert "meshcut segment --parts 3" in warning and Path("3/part_1.ply").exists()
+    assert facts("cut ball.off --ends --pieces 4")["warnings"] == []
+
+
+@pytest.mark.parametrize(
+    ("words", "said"),
+    [
+        ("--weight=unit", "unknown option --weight (did you mean --weights?);"),
+        ("--zzz 3", "unknown option --zzz;"),
+        ("--source 1 2", "join indices by commas"),
+    ],
+)
+def test_an_unknown_word_gets_the_hint_that_fits(run, words, said):
+    status, _, (error,) = run(f"cut ball.off --ends {words}")
+    assert status == 2 and said in error and ("commas" in error) == ("commas" in said)

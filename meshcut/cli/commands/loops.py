@@ -10,9 +10,10 @@ import meshcut
 from ..options import add_weights
 
 if TYPE_CHECKING:
+    from ...kernels.arrays import Floats
     from ...results import Curves
     from ...surface import Surface
-    from ..facts import Outcome
+    from ..facts import Facts, Outcome
     from ..options.selections import Selections
 
 
@@ -40,9 +41,19 @@ def _kinds(surface: Surface, loops: list[Curves]) -> list[str]:
     ]
 
 
-def run(surface: Surface, options: Namespace, selections: Selections) -> Outcome:
+def _rows(surface: Surface, curves: Curves, kind: str, weights: Floats) -> list[Facts]:
+    """A row for each closed loop. A loop of a tangled handle can be the sum of several."""
+    from ...curves.selections import edge_list
     from .. import facts
 
+    rows = []
+    for vertices, polyline in zip(curves.loops, curves.polylines, strict=True):
+        weight = float(weights[edge_list(surface, vertices, "loop")].sum())
+        rows.append(facts.row(polyline, kind) | {"weight": weight, "indices": vertices.tolist()})
+    return rows
+
+
+def run(surface: Surface, options: Namespace, selections: Selections) -> Outcome:
     result: Any
     if options.kind == "handles":
         result = meshcut.handles(surface, weights=options.weights)
@@ -55,13 +66,11 @@ def run(surface: Surface, options: Namespace, selections: Selections) -> Outcome
         result = meshcut.shortest_cycle(surface, kind=options.kind, weights=options.weights)
         found, kinds = [result], _kinds(surface, [result])
 
-    rows = [
-        facts.row(loop.polylines[0], kind) | {"weight": loop.weight, "indices": loop.loops[0].tolist()}
-        for loop, kind in zip(found, kinds, strict=True)
-    ]
-    if options.kind == "handles":
-        for i, row in enumerate(rows):
-            row["handle"] = i // 2  # the number that `meshcut clean --handles` takes
+    weights = meshcut.edge_weights(surface, options.weights)
+    rows = []
+    for i, (curves, kind) in enumerate(zip(found, kinds, strict=True)):
+        number = {"handle": i // 2} if options.kind == "handles" else {}  # as `meshcut clean --handles` takes it
+        rows += [row | number for row in _rows(surface, curves, kind, weights)]
     if options.straighten and found:
         for row, length in zip(rows, meshcut.straighten(surface, found).lengths.tolist(), strict=True):
             row["straightened"] = length

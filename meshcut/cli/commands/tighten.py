@@ -34,14 +34,15 @@ def describe(parser: ArgumentParser) -> None:
 
 
 def _asks_for_class(options: Namespace) -> bool:
-    return options.connected or options.method != "auto" or options.time_limit is not None
+    limits_class = options.time_limit is not None and options.within is None
+    return options.connected or options.method != "auto" or limits_class
 
 
 def conflict(options: Namespace) -> str | None:
     if not (options.pick or options.loop or options.saved):
         return "give the loop to tighten, with --pick-at, --pick, --loop or --from"
     if options.within is not None and _asks_for_class(options):
-        return "--connected, --method and --time-limit search a whole homology class, so they do not go with --within"
+        return "--connected and --method search a whole homology class, so they do not go with --within"
     return None
 
 
@@ -83,7 +84,8 @@ def run(surface: Surface, options: Namespace, selections: Selections) -> Outcome
                 "set --within, or use 'meshcut cut' with a seed on each side, or 'meshcut segment' to find the necks"
             )
     if nearby:
-        result = meshcut.tighten(surface, cycle, within=options.within, weights=options.weights)
+        settings = {name: getattr(options, name) for name in ("within", "weights", "time_limit")}
+        result = meshcut.tighten(surface, cycle, **settings)
     else:
         settings = {name: getattr(options, name) for name in ("connected", "weights", "method", "time_limit")}
         result = meshcut.min_homologous(surface, cycle, **settings)

@@ -1,7 +1,7 @@
 """The kinds of option that several subcommands have."""
 
 import math
-from argparse import ArgumentParser, ArgumentTypeError
+from argparse import Action, ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Callable
 from typing import Any
 
@@ -51,11 +51,19 @@ def add_solver(parser: ArgumentParser, *methods: str) -> None:
     parser.add_argument("--time-limit", type=AMOUNT, metavar="SECONDS", help=note)
 
 
+class _PiecesFolder(Action):
+    """Stores the folder, and the flag by which it was given."""
+
+    def __call__(self, parser: ArgumentParser, options: Namespace, folder: Any, flag: str | None = None) -> None:
+        options.pieces = folder
+        options.pieces_flag = flag
+
+
 def add_pieces(parser: ArgumentParser, *aliases: str, cap: bool = True) -> None:
     note = "write each connected piece into this folder"
-    parser.add_argument(*aliases, "--pieces", dest="pieces", metavar="DIR", help=note)
+    parser.add_argument(*aliases, "--pieces", dest="pieces", action=_PiecesFolder, metavar="DIR", help=note)
     formats = ("ply", "obj", "glb", "stl", "off", "3mf", "vtp", "gii")
-    parser.add_argument("--pieces-format", choices=formats, default="ply", help="their format (default: ply)")
+    parser.add_argument("--pieces-format", choices=formats, help="their format (default: ply)")
     parser.add_argument("--no-uv", action="store_true", help="write them without the input's UVs and UV seams")
     if cap:
         parser.add_argument("--cap", action="store_true", help="close each piece into a solid, in every output")

@@ -17,7 +17,7 @@ from ...solvers.flow import graph_of, minimum_cut
 from ...solvers.solution import TIE
 from ...surface import Surface, load
 from ...typing import CycleLike, MeshLike, Picks, Weights
-from ..classes import lightest_of_class
+from ..classes import lightest_of_class, seconds_to_search, warn_if_unsettled
 from ..selections import edge_list, even_subgraph
 from ..selections.seeds import check_distance
 from ..tracing import curves_of, cut_of
@@ -132,34 +132,59 @@ def _radius(surface: Surface, edges: Mask) -> float:
     return max(float(np.linalg.norm(np.diff(line, axis=0), axis=1).sum()) for line in lines) / (2 * math.pi)
 
 
-def _by_class(surface: Surface, edges: Mask, within: float | None, weights: Floats) -> Curves:
+def _by_class(surface: Surface, edges: Mask, within: float | None, weights: Floats, seconds: float) -> Curves:
     """The lightest homologous curves in reach; the loop itself if it is one of them."""
     costs = weights
     if within is not None:
         near = np.isfinite(_distances(surface, edges, within)).take(surface.embedding.tail)
         costs = np.where(near[0::2] & near[1::2] if within else edges, weights, np.inf)
-    found = lightest_of_class(surface, edges, costs)
+    found = lightest_of_class(surface, edges, costs, seconds=seconds)
     if found.exact and weights[edges].sum() * TIE <= found.weight:
         return curves_of(surface, edges, weights, found.method)
     return found
 
 
 def tighten(
-    surface: MeshLike, loop: CycleLike | Geodesics | Picks, *, within: float | None = None, weights: Weights = "length"
+    surface: MeshLike,
+    loop: CycleLike | Geodesics | Picks,
+    *,
+    within: float | None = None,
+    weights: Weights = "length",
+    time_limit: float | None = None,
 ) -> Cut | Curves:
     """Move a rough loop to the lightest one within reach.
 
-    `loop` is `Curves`, `Geodesics`, a loop of vertices (k,), vertex pairs (k, 2), an edge mask, or points (k, 3),
-    which are joined in order. No vertex of the result is farther from it than `within`, measured along edges.
+    Parameters
+    ----------
+    surface : MeshLike
+        A `Surface`, or anything that `load` takes.
+    loop : CycleLike, Geodesics or Picks
+        `Curves`, `Geodesics`, a loop of vertices (k,), vertex pairs (k, 2), an edge mask, or points (k, 3), which are
+        joined in order.
+    within : float, optional
+        No vertex of the result is farther than this from the loop, measured along edges. Without it, a loop around a
+        limb moves by its radius (its length over 2π), and at most half the way to the end of the limb. A loop around
+        or through a handle may move anywhere.
+    weights : str or (E,) array, default "length"
+        What an edge costs: a name that `edge_weights` knows, or a value for each row of `surface.edges`. 0 is allowed,
+        and `inf` forbids the edge.
+    time_limit : float, optional
+        For a loop around or through handles: after so many seconds the best found is returned, with `exact=False` and
+        a `lower_bound`. Without a limit, that happens after a minute, with a warning.
 
-    A loop that divides the surface, as around a limb, becomes the minimum `Cut` in that band, with label 1 on
-    the smaller side; a `Cut` keeps its labels. By default the reach is the loop's radius (its length over 2π),
-    and at most half the way to the end of the limb. If `within` takes in a whole side, the loop also stops half
-    way, with a warning and `exact=False`. The cost is a search and a flow in the band, and a few linear passes.
+    Returns
+    -------
+    Cut or Curves
+        A loop that divides the surface becomes the minimum `Cut` within reach, with label 1 on the smaller side; a
+        `Cut` keeps its labels. Any other loop becomes the lightest `Curves` of its homology class.
 
-    A loop around or through a handle becomes the lightest `Curves` of its homology class, at the cost of
-    `min_homologous`. By default it may move anywhere.
+    Notes
+    -----
+    If `within` takes in a whole side, the loop stops half way, with a warning and `exact=False`. A dividing loop costs
+    a search and a flow in the band around it, and any other as much as `min_homologous`.
 
+    Examples
+    --------
     >>> import meshcut, trimesh
     >>> vase = trimesh.creation.revolve([(0, 0), (3, 0), (2, 1), (1, 2), (2, 3), (3, 4), (0, 4)], sections=6)
     >>> rough = [(2, 0, 1), (-1, 1.7, 3), (-1, -1.7, 1)]
@@ -169,6 +194,7 @@ def tighten(
     if within is not None:
         check_distance(within, "within")
         within = float(within)
+    seconds = seconds_to_search(time_limit)
     surface = load(surface)
     surface.mesh  # noqa: B018  (refuses a surface without coordinates)
     edges, costs = rough_edges(surface, loop), checked_weights(surface, weights)
@@ -176,9 +202,11 @@ def tighten(
         raise InputError("loop is empty, or runs back over itself; give one that goes around something")
     parts = _sides_of(surface, edges, loop if isinstance(loop, Cut) else None)
     if parts is None:
-        found = _by_class(surface, even_subgraph(surface, edges, "loop"), within, costs)
+        found = _by_class(surface, even_subgraph(surface, edges, "loop"), within, costs, seconds)
     else:
         found = _cut_in_band(surface, edges, parts, within, costs)
     if found.weight == math.inf:
         raise InputError("every loop within reach has an edge of weight inf; allow more edges, or a larger within=")
+    if parts is None:
+        warn_if_unsettled(found, time_limit)
     return found

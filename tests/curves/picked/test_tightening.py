@@ -6,7 +6,9 @@ from hypothesis import given, settings
 import meshcut
 import shapes
 from limbs import limb, perimeter
+from meshcut.curves import classes
 from meshcut.curves.picked import girth, shortest_path, tighten
+from meshcut.kernels.stop import new_stop
 from surgery_checks import quietly
 
 pytestmark = pytest.mark.filterwarnings("error::meshcut.MeshcutWarning")
@@ -150,3 +152,18 @@ def test_what_cannot_be_tightened():
     ):
         with pytest.raises(meshcut.InputError, match=cause):
             tighten(surface, form, **options)
+
+
+def test_a_search_that_runs_out_of_time_says_so(monkeypatch):
+    surface = meshcut.load(shapes.two_tori())
+    rough = np.logical_xor.reduce([loop.edge_mask for loop in meshcut.homology_basis(surface)])
+    monkeypatch.setattr(classes, "run_stoppable", lambda solver, seconds: solver(new_stop() + (seconds == 0)))
+    best, hurried = tighten(surface, rough), tighten(surface, rough, time_limit=0)
+    assert best.exact and not hurried.exact and hurried.lower_bound <= best.weight <= hurried.weight
+    assert meshcut.is_homologous(surface, hurried, rough)
+
+    monkeypatch.setattr(classes, "_PATIENCE", 0)
+    with pytest.warns(meshcut.MeshcutWarning, match="time_limit"):
+        tighten(surface, rough)
+    with pytest.raises(meshcut.InputError, match="time_limit"):
+        tighten(surface, rough, time_limit=-1)
