@@ -11,6 +11,7 @@ from ..reading.convert import material_colors, recalled, with_column
 from ..reading.mesh import Attributes, CleanMesh
 from ..reading.places import first_equal
 from ..repair.redundant_faces import collapsed
+from ..safe_write.names import part_names
 from ..scene.layers import Labels, Layers, Lines, color_slots, layers_of, piece_labels
 from ..scene.palette import AREAS, PLAIN, opaque
 from ..surface import Surface
@@ -31,10 +32,23 @@ class Model:
     label: str | None  # the attribute that holds those, or the first labels
     colored_on: str | None  # what the labels that gave the colours are over; the other colours only echo them
     part_of_face: Longs | None  # if it is a CutMesh
+    names: dict[int, str]  # of the values of `face_groups`, as far as they have any
+    part_names: list[str]  # of each part, or of the whole mesh
 
     @property
     def is_pieces(self) -> bool:
         return self.part_of_face is not None
+
+    @property
+    def face_groups(self) -> Array:
+        """For each face, its value in `groups`; 0 if there are none."""
+        if self.groups is None or self.label is None:
+            return np.zeros(len(self.faces), np.int32)
+        return self.attributes.face_data[self.label]
+
+    def name_of(self, value: int) -> str:
+        """The name of one of `face_groups`."""
+        return self.names.get(value, f"{'part' if self.groups is None else self.groups.name}_{value}")
 
     @property
     def has_curves(self) -> bool:
@@ -102,7 +116,7 @@ def _is_plain(attributes: Attributes) -> bool:
     return attributes.vertex_colors is None and attributes.face_colors is None and not attributes.materials
 
 
-def model_of(source: Any, result: Any) -> Model:
+def model_of(source: Any, result: Any, names: dict[int, str]) -> Model:
     """Labels replace the mesh's look with their colours. Pieces keep it, and are coloured if it has none."""
     layers = layers_of(source, (result,))
     shown, mesh = layers.shown, layers.shown.mesh
@@ -114,6 +128,10 @@ def model_of(source: Any, result: Any) -> Model:
     groups = painted = labellings[0] if labellings and not several_cuts else None
     label = LABEL if labellings else None
     part_of_face = None if layers.pieces is None else layers.pieces.part_of_face
+    of_parts = [names.get(0, "part_0") if groups is None else "part_0"]
+    if layers.pieces is not None:
+        of_parts = part_names(layers.pieces, names if groups is None else {})
+        names = dict(enumerate(of_parts)) if names and groups is None else names
     if groups is None and part_of_face is not None and part_of_face.any():
         groups = piece_labels(shown, layers.pieces)
         label = "piece" if LABEL in attributes.face_data or LABEL in attributes.vertex_data else LABEL
@@ -134,6 +152,8 @@ def model_of(source: Any, result: Any) -> Model:
         label=label,
         colored_on=None if painted is None else painted.on,
         part_of_face=part_of_face,
+        names=names,
+        part_names=of_parts,
     )
 
 

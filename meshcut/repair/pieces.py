@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from trimesh import Trimesh
 
 
-def _groups(labels: Array, count: int) -> list[Longs]:
+def rows_by_label(labels: Array, count: int) -> list[Longs]:
     """The indices that have each label from 0 to `count - 1`, ascending; those labelled -1 are left out."""
     sizes = np.bincount(labels + 1, minlength=count + 1)
     return np.split(np.argsort(labels, kind="stable"), np.cumsum(sizes)[:-1])[1:]
@@ -37,7 +37,7 @@ def split_parts(mesh: CleanMesh, face_part: Array) -> "list[Trimesh]":
     count, vertex_part = int(face_part.max()) + 1, np.full(len(mesh.vertices), -1)
     vertex_part[mesh.faces] = face_part[:, None]
     parts, row = [], np.empty(len(mesh.vertices), np.int64)
-    for faces, vertices in zip(_groups(face_part, count), _groups(vertex_part, count), strict=True):
+    for faces, vertices in zip(rows_by_label(face_part, count), rows_by_label(vertex_part, count), strict=True):
         row[vertices] = np.arange(len(vertices))
         attributes = take(mesh.attributes, vertices, faces)
         parts.append(to_trimesh(mesh.vertices[vertices], row[mesh.faces[faces]], attributes, cut=True)[0])

@@ -67,10 +67,10 @@ def _obstacle(path: Path) -> str | None:
 class Sidecars:
     """The materials and textures that go beside a mesh file. They never replace a file that differs."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, contents: dict[Path, bytes]) -> None:
         self.path = path  # of the mesh file
         self._names: dict[bytes, str] = {}
-        self.contents: dict[Path, bytes] = {}  # those still to be written
+        self.contents = contents  # the files that are still to be written, which this adds to
 
     def add(self, ending: str, data: bytes) -> str:
         """The name of a file with this data: the mesh's, then a checksum if that is taken, then `ending`."""

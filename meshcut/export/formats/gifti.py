@@ -11,9 +11,9 @@ from ...reading.convert import with_column
 from ...reading.extras import library
 from ...reading.mark import CUT_COMMENT, KEY
 from ...safe_write.files import Sidecars
+from ...safe_write.names import one_line
 from ...scene.palette import AREAS, opaque
 from ..model import LABEL, Model, numeric
-from .text import one_line
 
 _STRUCTURE = "AnatomicalStructurePrimary"  # which Connectome Workbench wants in every file of a hemisphere
 
@@ -58,14 +58,14 @@ def _file(model: Model, has_surface: bool, labels: dict[str, Array], values: dic
     for name, column in values.items():
         is_whole = has_surface and column.dtype.kind != "f" and np.array_equal(column.astype(np.int32), column)
         add(column.astype(np.int32 if is_whole else np.float32), "none", {"Name": name})
-    image.labeltable.labels = _table(gifti, labels)
+    image.labeltable.labels = _table(gifti, labels, model.names)
     return image.to_bytes()
 
 
-def _table(gifti: Any, labels: dict[str, Array]) -> list[Any]:
+def _table(gifti: Any, labels: dict[str, Array], names: dict[int, str]) -> list[Any]:
     """A name and a colour for each label. Negative ones, which mean none, are transparent."""
     entries, colors = [], opaque(np.array(AREAS)) / 255
     for key in np.unique(np.concatenate([np.zeros(0, np.int32), *labels.values()])).tolist():
         entries.append(gifti.GiftiLabel(key, *(colors[key % len(colors)] * (key >= 0)).tolist()))
-        entries[-1].label = f"label_{key}" if key >= 0 else "none"
+        entries[-1].label = names.get(key, f"label_{key}" if key >= 0 else "none")
     return entries

@@ -1,18 +1,19 @@
-"""GLB: one mesh with the faces in their order, and a line object for each result.
+"""GLB: one mesh with the faces in their order, or a node for each named part; and a line object for each result.
 
 trimesh's writer gives UVs a grey texture, makes every material a metal, and stores sRGB where linear colours belong.
 """
 
 import json
 import struct
+from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ... import __version__
 from ...errors import InputError, warn
-from ...kernels.arrays import Array, Floats
+from ...kernels.arrays import Array, Floats, Longs
 from ...reading.atlas import SLOTS
 from ...reading.convert import one_material, with_column
 from ...reading.images import encoded
@@ -20,7 +21,9 @@ from ...reading.mark import mark_metadata
 from ...reading.materials import as_pbr, to_linear
 from ...reading.mesh import Attributes
 from ...reading.places import first_equal
+from ...repair.pieces import rows_by_label
 from ...safe_write.files import Sidecars
+from ...safe_write.names import told_apart
 from ...scene.layers import steps_of
 from ...scene.palette import INK, MARKS, color_codes
 from ..model import Model
@@ -84,7 +87,7 @@ def glb_bytes(model: Model, sidecars: Sidecars) -> bytes:
     origin, file = _origin(model.vertices), _File()
     if np.abs(model.vertices - origin).max() > np.finfo(np.float32).max:
         raise InputError("GLB has float32 positions, which cannot hold this mesh's; scale it, or save as .ply")
-    nodes = [file.node("mesh", _mesh(file, model, origin), origin)]
+    nodes = [file.node(name, mesh, origin) for name, mesh in _meshes(file, model, origin)]
     for i, line in enumerate(model.lines):
         polylines = [points - origin for points in line.polylines if len(points) > 1]
         if polylines and model.has_curves:
@@ -117,7 +120,7 @@ def _lines(file: _File, polylines: list[Floats], color: tuple[int, int, int]) ->
     return {"primitives": [{"attributes": columns, "mode": _LINES}]}
 
 
-def _mesh(file: _File, model: Model, origin: Floats) -> Node:
+def _meshes(file: _File, model: Model, origin: Floats) -> Iterator[tuple[str, Node]]:
     """glTF has attributes by vertex only. A vertex is doubled for each further UV or colour around it."""
     material, attributes = one_material(model.attributes, is_final=True)
     if attributes.corner_uv is not None:
@@ -141,16 +144,44 @@ def _mesh(file: _File, model: Model, origin: Floats) -> Node:
         columns["COLOR_0"] = to_linear(attributes.vertex_colors[rows])
     columns |= {name: values[rows] for name, values in _custom(attributes.vertex_data).items()}
 
-    primitive: Node = {"attributes": {name: file.accessor(values) for name, values in columns.items()}}
-    primitive |= {"indices": file.accessor(faces.ravel(), is_index=True), "mode": _TRIANGLES}
+    look: Node = {}
     has_uv = attributes.corner_uv is not None
     if material is not None or has_uv:  # trimesh skips the UVs of a mesh without a material
-        primitive["material"] = file.add("materials", _MATTE if material is None else _material(file, material, has_uv))
-    n_given = len(model.vertices)
-    extras = mark_metadata(cut=model.cut, n_vertices=n_given, doubled=rows[n_given:])
-    if attributes.face_data:
-        extras[FACE_DATA] = {str(name): _listed(values) for name, values in attributes.face_data.items()}
-    return {"primitives": [primitive]} | ({"extras": extras} if extras else {})
+        look["material"] = file.add("materials", _MATTE if material is None else _material(file, material, has_uv))
+
+    for name, part in _parts(model, rows, faces):
+        accessors = {key: file.accessor(values[part.vertices]) for key, values in columns.items()}
+        indices = file.accessor(part.triangles.ravel(), is_index=True)
+        primitive = {"attributes": accessors, "indices": indices, "mode": _TRIANGLES} | look
+        extras = mark_metadata(cut=model.cut, n_vertices=len(part.vertices) - len(part.doubled), doubled=part.doubled)
+        if attributes.face_data:
+            extras[FACE_DATA] = {str(key): _listed(values[part.faces]) for key, values in attributes.face_data.items()}
+        yield name, {"primitives": [primitive]} | ({"extras": extras} if extras else {})
+
+
+class _Primitive(NamedTuple):
+    vertices: Longs  # rows of the columns; the doubles come last
+    doubled: Longs  # for each double, the place in `vertices` of its original
+    faces: Longs  # of the model
+    triangles: Longs  # those faces, as places in `vertices`
+
+
+def _parts(model: Model, rows: Longs, faces: Longs) -> Iterator[tuple[str, _Primitive]]:
+    """The whole mesh, or each of its groups if they have names. `rows` are the vertices that those of `faces` were."""
+    if not model.names:
+        yield "mesh", _Primitive(np.arange(len(rows)), rows[len(model.vertices) :], np.arange(len(faces)), faces)
+        return
+    kept = np.flatnonzero(model.surface.mesh.kept)
+    values, which = np.unique(model.face_groups[kept], return_inverse=True)
+    names = told_apart(map(model.name_of, values.tolist()))
+    place = np.empty(len(rows), np.int64)
+    for name, members in zip(names, rows_by_label(which, len(values)), strict=True):
+        used = np.unique(faces[kept[members]])
+        _, firsts, original = np.unique(rows[used], return_index=True, return_inverse=True)
+        doubles = np.delete(np.arange(len(used)), firsts)
+        vertices = used[np.append(firsts, doubles)]
+        place[vertices] = np.arange(len(vertices))
+        yield name, _Primitive(vertices, original[doubles], kept[members], place[faces[kept[members]]])
 
 
 def _material(file: _File, material: Any, has_uv: bool) -> Node:

@@ -11,9 +11,9 @@ from ...reading.convert import UNPAINTED
 from ...reading.images import format_of
 from ...reading.materials import Statement, base_color, image_of, is_pbr, statements_of
 from ...safe_write.files import Sidecars
+from ...safe_write.names import one_line
 from ...scene.palette import color_codes
 from ..model import Model
-from .text import one_line
 
 
 class Library(NamedTuple):

@@ -11,11 +11,12 @@ from ...kernels.arrays import Array, Longs
 from ...reading.mark import CUT_COMMENT
 from ...reading.places import first_equal
 from ...safe_write.files import Sidecars
+from ...safe_write.names import one_line, told_apart
 from ...scene.layers import steps_of
 from ..model import Model
 from ..polygons import polygons_of
 from .mtl import library_of
-from .text import one_line, ragged_rows, text_rows
+from .text import ragged_rows, text_rows
 
 Switch = tuple[str, list[str], Array]  # a keyword, the texts that may follow it, and each face's among them
 
@@ -83,10 +84,13 @@ def _groupings(model: Model) -> list[Switch]:
             names, which = np.unique([text or unset for text in texts], return_inverse=True)
             switches[keyword] = keyword, names.tolist(), which[of_face]
     labels = model.groups
-    if labels is not None and labels.on == "faces" and not ("g" in switches and labels.name == "piece"):
+    is_needless = labels is not None and labels.name == "piece" and "g" in switches
+    if model.names or (labels is not None and labels.on == "faces" and not is_needless):
         _, own, which = switches.get("g", ("g", [""], np.zeros(len(model.faces), np.int64)))
-        codes, rows = np.unique(labels.values.astype(np.int64) * len(own) + which, return_inverse=True)
-        texts = [f"{own[code % len(own)]} {_word(labels.name)}_{code // len(own)}".strip() for code in codes.tolist()]
+        values, of_face = np.unique(model.face_groups, return_inverse=True)
+        words = told_apart(_word(model.name_of(value)) for value in values.tolist())
+        codes, rows = np.unique(of_face * len(own) + which, return_inverse=True)
+        texts = [f"{own[code % len(own)]} {words[code // len(own)]}".strip() for code in codes.tolist()]
         switches["g"] = "g", texts, rows
     return [switches[keyword] for keyword in "ogs" if keyword in switches]
 

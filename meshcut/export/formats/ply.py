@@ -46,6 +46,7 @@ def ply_bytes(model: Model, sidecars: Sidecars) -> bytes:
         _add_uv(elements, model, attributes.corner_uv)
 
     comments = [CUT_COMMENT] * model.cut + ([] if image is None else [f"TextureFile {sidecars.image(image)}"])
+    comments += [f"{model.label} {value} {name}" for value, name in model.names.items() if model.label]
     header = ["ply", "format binary_little_endian 1.0", *(f"comment {comment}" for comment in comments)]
     packed = [_pack(name, columns) for name, columns in elements.items()]
     header += [line for lines, _ in packed for line in lines]

@@ -22,8 +22,3 @@ def ragged_rows(templates: Array, table: Array, sizes: Array) -> Iterator[str]:
     for start in range(0, len(sizes), _CHUNK):
         stop = min(start + _CHUNK, len(sizes))
         yield "".join(templates[start:stop]) % tuple(table[ends[start] : ends[stop]].ravel().tolist())
-
-
-def one_line(name: str) -> str:
-    """A user's text without the characters that would end or continue a line, or that XML forbids."""
-    return "".join(letter if letter.isprintable() else " " for letter in name).strip().rstrip("\\ ")

@@ -3,6 +3,7 @@
 import io
 import zipfile
 from collections.abc import Iterator
+from html import escape
 
 import numpy as np
 
@@ -76,7 +77,8 @@ def _document(model: Model, bodies: list[Body]) -> Iterator[str]:
 def _object(model: Model, number: int, body: Body, slots: Array | None) -> Iterator[str]:
     """`slots` are the colours of the faces (F, 1) or of their corners (F, 3)."""
     color = "" if slots is None else f' pid="{_COLORS}" pindex="{slots[0, 0]}"'
-    yield f'<object id="{_COLORS + 1 + number}" name="part_{number}" type="model"{color}>\n<mesh>\n<vertices>\n'
+    name = escape(model.part_names[number])
+    yield f'<object id="{_COLORS + 1 + number}" name="{name}" type="model"{color}>\n<mesh>\n<vertices>\n'
     yield from text_rows('<vertex x="%r" y="%r" z="%r"/>\n', model.vertices[body.vertices])
     yield "</vertices>\n<triangles>\n"
     triangle, table = '<triangle v1="%d" v2="%d" v3="%d"', body.triangles

@@ -10,9 +10,9 @@ from ...kernels.arrays import Array
 from ...reading.convert import CORNER_UV, material_colors, split_uv_seams, with_column
 from ...reading.mark import CUT_COMMENT
 from ...safe_write.files import Sidecars
+from ...safe_write.names import one_line
 from ...scene.palette import MARKS, opaque
 from ..model import Model, numeric
-from .text import one_line
 
 Fields = dict[str, Array]
 
