@@ -9,7 +9,7 @@ from ..kernels.arrays import INDEX, Longs
 from ..surface import Surface
 from .draft import Draft
 from .locate import SNAP, Track
-from .refine import split_faces
+from .subdivision import split_faces
 
 Point = tuple[float, float]
 Pair = tuple[int, int]

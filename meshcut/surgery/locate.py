@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..curves.geodesics.slivers import plump_points
 from ..embedding import Darts
 from ..errors import InputError
+from ..geometry.slivers import plump_points
 from ..kernels.arrays import INDEX, Floats, Indices, Mask
 from ..kernels.jit import loop, step
 from ..surface import Surface

@@ -16,9 +16,9 @@ from .closing import Seamed, check_cap, separate
 from .draft import Draft, draft_of, find_sides
 from .inlay import inlay
 from .locate import Track, along_edge, locate
-from .refine import split_edges
 from .seams import joint_seams
 from .splitting import label_counts, split
+from .subdivision import split_edges
 
 
 def cut_open(surface: MeshLike, curves: CurvesLike, *, cap: bool = False, fill_holes: bool = False) -> CutMesh:

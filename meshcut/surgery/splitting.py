@@ -13,7 +13,7 @@ from ..surface import Surface, load
 from ..typing import Labels, MeshLike, On
 from .closing import Seamed, check_cap, separate
 from .draft import Draft, draft_of
-from .refine import split_edges, split_faces
+from .subdivision import split_edges, split_faces
 
 
 def split(

@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 
 from ...geometry.measures import triangles
+from ...geometry.slivers import plump_points
 from ...kernels.arrays import Floats, Indices, Mask, mask_of
 from ...kernels.search import shortest_paths
 from ...surface import Surface
-from .slivers import plump_points
 
 _TOUCH = 1e-6  # as a share of a curve's extent
 

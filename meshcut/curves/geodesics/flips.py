@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...embedding import slice_along
+from ...geometry.slivers import plump_points
 from ...kernels.arrays import INDEX, Array, Floats, Indices, Mask
 from ...surface import Surface
-from .slivers import plump_points
 
 _STEPS_A_FACE = 10  # a loop that sweeps over the whole mesh takes about one step a vertex
 _PIN_GAP = 1e-5  # as a share of an edge

@@ -9,11 +9,11 @@ import numpy as np
 
 from ...embedding import Darts
 from ...geometry.measures import triangles
+from ...geometry.slivers import plump_points
 from ...kernels.arrays import INDEX, Array, Floats, Indices, Mask
 from ...kernels.jit import loop, step
 from ...kernels.search import Graph
 from ...surface import Surface
-from ..geodesics.slivers import plump_points
 from ..selections.picks import nearest_place
 
 _SNAP = 1e-6  # a vertex this near a plane is in it, as a share of the size of the face where the section starts

@@ -14,7 +14,7 @@ from ....kernels.arrays import INDEX, Array, Floats, Indices, Longs, Mask
 from ....kernels.jit import loop, step
 from ....kernels.stop import Stop
 from ....repair.sides import following, pair_sides
-from ...refine import pieces_at_midpoints
+from ...subdivision import pieces_at_midpoints
 from .outlines import outline
 from .rings import Rings
 

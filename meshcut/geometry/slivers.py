@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ...geometry.measures import triangles
-from ...kernels.arrays import Floats, Indices, Mask
-from ...surface import Surface
+from ..kernels.arrays import Floats, Indices, Mask
+from ..surface import Surface
+from .measures import triangles
 
 _FLAT = 1e-10  # the height of a face that counts as flat, as a share of the longest edge at its corners
 _NUDGE = 1e-5  # as a share of the way to a vertex's neighbours
