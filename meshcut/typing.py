@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 
-class _Mesh(Protocol):
+class _HasFaces(Protocol):
     """A `Surface` or a Trimesh."""
 
     @property
@@ -20,52 +20,64 @@ class _Mesh(Protocol):
     def faces(self) -> Any: ...
 
 
-class _CutMesh(Protocol):
+class _HasSurface(Protocol):
+    """A `CutMesh`."""
+
     @property
-    def surface(self) -> _Mesh: ...
+    def surface(self) -> _HasFaces: ...
 
 
-class _Scene(Protocol):
+class _HasSceneGraph(Protocol):
+    """A trimesh Scene."""
+
     @property
     def geometry(self) -> Any: ...
     @property
     def graph(self) -> Any: ...
 
 
-class _PolyData(Protocol):
+class _HasPoints(Protocol):
+    """A PyVista PolyData."""
+
     @property
     def points(self) -> Any: ...
     @property
     def faces(self) -> Any: ...
 
 
-class _Curves(Protocol):
+class _HasEdgeMask(Protocol):
     """`Curves` or a `Cut`."""
 
     @property
     def edge_mask(self) -> NDArray[np.bool_]: ...
 
 
-class _Geodesics(Protocol):
+class _HasCollapsed(Protocol):
+    """`Geodesics`."""
+
     @property
     def collapsed(self) -> NDArray[np.bool_]: ...
 
 
-class _Handle(Protocol):
+class _HasTunnelLoop(Protocol):
+    """A `Handle`."""
+
     @property
-    def tunnel_loop(self) -> _Curves: ...
+    def tunnel_loop(self) -> _HasEdgeMask: ...
 
 
-class _Labelled(Protocol):
+class _HasLabels(Protocol):
     """A `Cut` or a `Segmentation`."""
 
     @property
     def labels(self) -> NDArray[Any]: ...
 
 
-class _Segmentation(Protocol):
+class _HasBorders(Protocol):
+    """A `Segmentation`."""
+
     @property
-    def borders(self) -> _Curves: ...
+    def borders(self) -> _HasEdgeMask: ...
 
 
 Index: TypeAlias = int | np.integer[Any]
@@ -73,7 +85,7 @@ Indices: TypeAlias = Sequence[Index] | NDArray[np.integer[Any]]
 Numbers: TypeAlias = Sequence[float] | NDArray[np.number[Any]]
 
 FilePath: TypeAlias = str | PathLike[str]
-MeshLike: TypeAlias = FilePath | _Mesh | _CutMesh | _Scene | _PolyData | Sequence[ArrayLike]
+MeshLike: TypeAlias = FilePath | _HasFaces | _HasSurface | _HasSceneGraph | _HasPoints | Sequence[ArrayLike]
 """A path, `Surface`, `CutMesh`, Trimesh, Scene, PolyData or `(vertices, faces)`."""
 Rotation: TypeAlias = Sequence[Sequence[Any] | NDArray[Any]] | Mapping[int, Sequence[Any]] | NDArray[Any]
 """For each vertex, its neighbours or `(neighbour, key)` pairs in counterclockwise order."""
@@ -89,14 +101,14 @@ Seeds: TypeAlias = Index | Indices | Set[int] | NDArray[np.bool_]
 """An index, indices or a mask."""
 SeedSets: TypeAlias = Sequence[Seeds] | NDArray[np.integer[Any]] | NDArray[np.bool_]
 """One seed for each label."""
-Labels: TypeAlias = Indices | NDArray[np.bool_] | _Labelled
+Labels: TypeAlias = Indices | NDArray[np.bool_] | _HasLabels
 """One integer for each face or vertex, or a result that has them."""
 Probabilities: TypeAlias = Sequence[Numbers] | NDArray[np.number[Any]]
 """For each face or vertex, a row with a column for each label."""
 
-CycleLike: TypeAlias = _Curves | Indices | Sequence[Indices] | NDArray[np.bool_]
+CycleLike: TypeAlias = _HasEdgeMask | Indices | Sequence[Indices] | NDArray[np.bool_]
 """`Curves`, a loop of vertices (k,), vertex pairs (k, 2) or a mask over the edges."""
-CurvesLike: TypeAlias = CycleLike | _Geodesics | _Handle | _Segmentation | _CutMesh | Sequence["CurvesLike"]
+CurvesLike: TypeAlias = CycleLike | _HasCollapsed | _HasTunnelLoop | _HasBorders | _HasSurface | Sequence["CurvesLike"]
 """A cycle, any result that has curves, or a list of those."""
 ResultLike: TypeAlias = CurvesLike | Seeds | Sequence["ResultLike"] | Mapping[str, "ResultLike"]
 """What can be drawn or saved: results, labels, seeds and edges, and lists and dicts of them."""

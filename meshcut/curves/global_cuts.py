@@ -10,7 +10,7 @@ from ..kernels.arrays import Floats, Mask
 from ..kernels.stop import Stop, check_time_limit, run_stoppable
 from ..kernels.union_find import connected_labels
 from ..results import Cut
-from ..solvers.global_cut import Links, lightest_cut, lightest_separation
+from ..solvers.global_cut import EdgeList, lightest_cut, lightest_separation
 from ..solvers.methods import class_solver
 from ..solvers.solution import Solution
 from ..surface import Surface, load
@@ -23,14 +23,14 @@ _MAX_GENUS = {"cover": 4, "crossing": 1}
 _MAX_COVER_WORK = 1 << 25  # edges times 8^g: 4^g classes, each dearer as g grows
 
 
-def _links(embedding: Embedding, weights: Floats, on: str) -> Links:
+def _links(embedding: Embedding, weights: Floats, on: str) -> EdgeList:
     """The graph that is cut."""
     ends = embedding.tail if on == "vertices" else embedding.face
     inner = ~embedding.boundary if on == "faces" and embedding.n_holes else slice(None)
-    return Links(ends[0::2][inner].copy(), ends[1::2][inner].copy(), weights[inner])
+    return EdgeList(ends[0::2][inner].copy(), ends[1::2][inner].copy(), weights[inner])
 
 
-def _free_cut(n: int, links: Links) -> Mask | None:
+def _free_cut(n: int, links: EdgeList) -> Mask | None:
     """One side of a cut of weight 0, if there is one; between components where possible."""
     paid = links.weight > 0
     count, part = connected_labels(n, links.a, links.b)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..kernels.arrays import INDEX, Indices, Mask, indices_of
+from ..kernels.arrays import INDEX, Indices, Mask, indices_of, wide
 from ..kernels.jit import loop
 from ..kernels.union_find import connected_labels
 from .core import Darts, Embedding
@@ -39,7 +39,7 @@ def _trace(chosen: Indices, partner: Indices, walks: Indices, ends: Indices) -> 
         for start in chosen:
             if partner[start] == 0 or (closed == 0 and partner[start] > 0):
                 continue
-            d = start + 0
+            d = wide(start)
             while d >= 0 and partner[d] != 0:
                 walks[size] = d
                 size += 1

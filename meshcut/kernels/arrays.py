@@ -15,6 +15,10 @@ Floats = NDArray[np.float64]
 Mask = NDArray[np.bool_]
 Array = NDArray[Any]
 
+# In a kernel, `wide(i)` is i as a 64-bit integer. Numba compiles a function again for each type of argument, and for
+# each constant, so an index that is read from a 32-bit array is widened before it is passed on.
+wide: Any = np.int64
+
 
 def read_only(array: Array) -> Array:
     """A view that cannot be written to, for handing to users.

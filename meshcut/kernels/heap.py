@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import INDEX, Floats, Indices
+from .arrays import INDEX, Floats, Indices, wide
 from .jit import step
 
 # `index & NATURAL` changes no index, but spares Numba its test for a negative one: a fifth of a search.
@@ -33,7 +33,7 @@ def _rise(heap: Heap, at: int, item: int, key: float) -> None:
         above = (at - 1) >> 1 & NATURAL
         if heap.key[above] <= key:
             break
-        _place(heap, at, heap.item[above] + 0, heap.key[above])
+        _place(heap, at, wide(heap.item[above]), heap.key[above])
         at = above
     _place(heap, at, item, key)
 
@@ -48,7 +48,7 @@ def push(heap: Heap, item: int, key: float) -> None:
 @step
 def lower(heap: Heap, item: int, key: float) -> None:
     """Lower the key of an item that is in the heap."""
-    _rise(heap, heap.position[item] + 0, item, key)
+    _rise(heap, wide(heap.position[item]), item, key)
 
 
 @step
@@ -64,8 +64,8 @@ def pop(heap: Heap) -> int:
     while child < size:
         child &= NATURAL
         child += heap.key[child + 1] < heap.key[child]
-        _place(heap, at, heap.item[child] + 0, heap.key[child])
+        _place(heap, at, wide(heap.item[child]), heap.key[child])
         at, child = child, 2 * child + 1
     if size > 0:
-        _rise(heap, at, item + 0, key)
+        _rise(heap, at, wide(item), key)
     return top

@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import INDEX, Floats, Indices
+from .arrays import INDEX, Floats, Indices, wide
 from .heap import NATURAL, Heap, lower, new_heap, pop, push
 from .jit import loop, step
 from .prefetch import prefetch
@@ -126,11 +126,11 @@ def relax(search: Search, network: Network, state: int) -> None:
 def _settle(search: Search, network: Network, sources: Indices, radius: float, order: Indices) -> int:
     begin(search, 0)
     for source in sources:
-        reach(search, source + 0, 0.0, -1)
+        reach(search, wide(source), 0.0, -1)
     count = 0
     while search.heap.size[0] > 0 and search.heap.key[0] <= radius:
         order[count] = pop(search.heap)
-        relax(search, network, order[count] + 0)
+        relax(search, network, wide(order[count]))
         count += 1
     return count
 

@@ -7,16 +7,16 @@ import shapes
 from meshcut.cli import startup, warm_up
 from meshcut.embedding import decomposition
 from meshcut.kernels.threads import SETTING
-from meshcut.solvers.flow import maximum, network, potentials, push_relabel, waves
+from meshcut.solvers.flow import bucket_search, maximum, network, potentials, push_relabel
 
-KERNELS = [decomposition._trace, push_relabel._sweep, push_relabel._search, network._attach, waves._spread]
+KERNELS = [decomposition._trace, push_relabel._sweep, push_relabel._search, network._attach, bucket_search._spread]
 
 
 def test_the_warm_up_compiles_what_a_cut_uses(monkeypatch):
     def types_seen(run):
         seen = {}
         with monkeypatch.context() as patch:
-            for module in (decomposition, push_relabel, network, waves, potentials):
+            for module in (decomposition, push_relabel, network, bucket_search, potentials):
                 for name, kernel in vars(module).items():
                     if any(kernel is each for each in KERNELS):
 

@@ -125,7 +125,7 @@ def test_a_cutter_reuses_its_flow_and_survives_what_goes_wrong(monkeypatch):
     with pytest.raises(meshcut.InputError, match="overlap"):
         cutter.cut(0, 0)
     with monkeypatch.context() as patch:
-        patch.setattr(maximum, "Network", None)
+        patch.setattr(maximum, "FlowNetwork", None)
         assert np.array_equal(cutter.cut([0, 1], 50).labels, expected)
         patch.setattr(network, "_attach", None)  # which fails with the edges taken out
         with pytest.raises(TypeError):

@@ -11,7 +11,7 @@ import shapes
 from meshcut.cli import batch
 from meshcut.kernels import progress
 from meshcut.kernels.threads import SETTING, cores, in_parallel, thread_count
-from meshcut.solvers.flow import maximum, network, waves
+from meshcut.solvers.flow import bucket_search, maximum, network
 
 
 def test_the_setting_is_read_at_each_call(monkeypatch):
@@ -45,7 +45,7 @@ def test_work_runs_on_as_many_threads_as_allowed_and_starts_no_more(monkeypatch)
 
 @pytest.mark.parametrize("weights", ["unit", "length"])
 def test_a_cut_and_its_proof_do_not_depend_on_the_threads(weights, monkeypatch):
-    for module, name in [(maximum, "_LARGE"), (network, "PARALLEL"), (waves, "PARALLEL")]:
+    for module, name in [(maximum, "_LARGE"), (network, "PARALLEL"), (bucket_search, "PARALLEL")]:
         monkeypatch.setattr(module, name, 0)
     surface, cuts = meshcut.load(shapes.two_tori(60, 30)), []
     for threads in "1233":

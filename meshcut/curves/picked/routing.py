@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...kernels.arrays import INDEX, Floats, Indices, ranges
+from ...kernels.arrays import INDEX, Floats, Indices, ranges, wide
 from ...kernels.heap import pop
 from ...kernels.jit import loop, step
 from ...kernels.progress import report
@@ -70,7 +70,9 @@ def _search(search: Search, roads: _Roads, tolls: _Tolls, start: int, end: int) 
             to, dart = roads.graph.to[slot], roads.graph.dart[slot]
             # Rounding must not make a step negative, or a settled vertex would be lowered.
             cost = max(roads.weights[dart >> 1] + (_way_left(roads, to, end) - left), 0.0)
-            reach(search, to + 0, search.distance[vertex] + cost + (0.0 if to == end else _toll(tolls, to)), dart + 0)
+            reach(
+                search, wide(to), search.distance[vertex] + cost + (0.0 if to == end else _toll(tolls, to)), wide(dart)
+            )
     return count
 
 

@@ -13,10 +13,10 @@ from ...kernels.arrays import INDEX, Indices
 from ...kernels.search import BLOCKED, Network, Search
 from ..solution import TIE
 from .root_bounds import Laps
-from .root_searches import Hunt, bound_walks, narrow, survey
+from .root_searches import WalkTask, bound_walks, narrow, survey
 from .stretches import Support
 
-LOOSE = 1.005  # see `Hunt.loose`
+LOOSE = 1.005  # see `WalkTask.loose`
 
 _FEW_ROOTS = 8  # halving a shorter stretch costs no more than laps
 _PATIENCE = 3  # halving gets this many times the work of the outermost lens before laps help it
@@ -29,28 +29,28 @@ _ROOT_BUDGET = 1500
 
 
 class Bisection:
-    """One hunt. Roots stay blocked afterwards."""
+    """One task. Roots stay blocked afterwards."""
 
-    def __init__(self, search: Search, spare: Search, network: Network, hunt: Hunt, support: Support) -> None:
+    def __init__(self, search: Search, spare: Search, network: Network, task: WalkTask, support: Support) -> None:
         """`spare` has room for twice the states."""
-        self.search, self.spare, self.network, self.hunt, self.support = search, spare, network, hunt, support
+        self.search, self.spare, self.network, self.task, self.support = search, spare, network, task, support
         self._patience = 0.0  # the work after which laps begin
-        self._laps = Laps(search, spare, network, hunt, support)
+        self._laps = Laps(search, spare, network, task, support)
 
     def _hopeless(self, bound: float) -> bool:
-        return bool(bound >= self.hunt.weight[0] * TIE or self.hunt.stop[0])
+        return bool(bound >= self.task.weight[0] * TIE or self.task.stop[0])
 
     def _block(self, roots: slice | Indices) -> None:
-        states = self.hunt.roots[roots]
-        self.search.mark[states] = self.search.mark[states ^ self.hunt.target] = BLOCKED
+        states = self.task.roots[roots]
+        self.search.mark[states] = self.search.mark[states ^ self.task.target] = BLOCKED
 
     @property
     def _stalled(self) -> bool:
         """Whether halving has taken so long that loops may tie."""
-        return bool(self.hunt.work[0] >= self._patience)
+        return bool(self.task.work[0] >= self._patience)
 
     def _narrow(self, low: int, high: int, floor: int) -> tuple[float, int, int]:
-        return narrow(self.search, self.spare, self.network, self.hunt, low, high, floor, self._stalled)
+        return narrow(self.search, self.spare, self.network, self.task, low, high, floor, self._stalled)
 
     def _halves(self, low: int, high: int, near: int) -> list[tuple[int, int]]:
         """Divide a stretch between the ends of its lightest path, so that neither part finds that path again."""
@@ -60,7 +60,7 @@ class Bisection:
 
     def _thin_out(self, low: int, high: int, floor: int) -> tuple[int, int]:
         """Run laps while they make progress, which the first need not. Returns the range of the roots left."""
-        runners = low + np.flatnonzero(self.search.mark[self.hunt.roots[low:high]] != BLOCKED).astype(INDEX)
+        runners = low + np.flatnonzero(self.search.mark[self.task.roots[low:high]] != BLOCKED).astype(INDEX)
         first = True
         while len(runners):
             hopeful = self._laps.run(runners, floor)
@@ -73,7 +73,7 @@ class Bisection:
 
     def _finish(self, low: int, high: int, floor: int, inherited: float, deadline: float | None) -> bool:
         """Finish a stretch. False if the work passed the deadline first."""
-        work = self.hunt.work
+        work = self.task.work
         if deadline is not None and work[0] > deadline:
             return False
         if self._hopeless(inherited):
@@ -93,7 +93,7 @@ class Bisection:
             if low == high:
                 return True
         halves = self._halves(low, high, near)
-        if deadline is None and 3 * bound >= self.hunt.weight[0]:
+        if deadline is None and 3 * bound >= self.task.weight[0]:
             budget = work[0] + _LENS_BUDGET * size + _ROOT_BUDGET * (high - low)
             if all(self._finish(*part, floor, bound, budget) for part in halves):
                 return True
@@ -105,14 +105,14 @@ class Bisection:
         from .tied_roots import best_vertex
 
         # The lens is taken again: the best weight has fallen since, and some roots are finished.
-        hunt = self.hunt._replace(loose=np.inf)
-        _, near, floor = narrow(self.search, self.spare, self.network, hunt, low, high, floor, True)
+        task = self.task._replace(loose=np.inf)
+        _, near, floor = narrow(self.search, self.spare, self.network, task, low, high, floor, True)
         if near < 0:
             return True
         darts = self.support.darts[low:high]
-        found = best_vertex(self.search, self.network, hunt._replace(roots=hunt.roots[low:high]), darts, floor)
+        found = best_vertex(self.search, self.network, task._replace(roots=task.roots[low:high]), darts, floor)
         if found is not None:
-            bound_walks(self.spare, self.network, hunt._replace(roots=found), 0, len(found), 0)
+            bound_walks(self.spare, self.network, task._replace(roots=found), 0, len(found), 0)
         return found is not None
 
     def run(self, thorough: bool) -> bool:
@@ -120,7 +120,7 @@ class Bisection:
         ends = self.support.ends
         bounds = np.zeros(len(ends) - 1)
         if len(bounds) > 1 or not thorough:
-            survey(self.search, self.network, self.hunt, ends, bounds)
+            survey(self.search, self.network, self.task, ends, bounds)
         if not thorough:
             return self._hopeless(bounds.min())
         for bound, (low, high) in sorted(zip(bounds.tolist(), pairwise(ends.tolist()), strict=True)):

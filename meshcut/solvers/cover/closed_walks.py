@@ -22,7 +22,7 @@ from ...kernels.search import Graph, Network, new_search
 from ...kernels.stop import Stop
 from ...kernels.threads import in_parallel
 from . import bisection
-from .root_searches import Hunt, run_directed
+from .root_searches import WalkTask, run_directed
 from .stretches import Support, support_beside, support_of
 
 MAX_STATES = 1 << 27  # at most 32 bytes each, and the system provides only those that a search touches
@@ -149,18 +149,18 @@ class Cover:
         bit = min(odd, key=lambda bit: (first[odd[bit] + 1] - first[odd[bit]]).sum()) if len(odd) > 1 else min(odd)
         return support_of(self.signatures, self._voltage, bits, bit, odd[bit], self._blank)
 
-    def _hunt(self, support: Support, target: int, cap: float, thorough: bool) -> tuple[Walk | None, bool]:
+    def _search_roots(self, support: Support, target: int, cap: float, thorough: bool) -> tuple[Walk | None, bool]:
         """The best walk found below the cap, and whether every stretch is finished."""
         darts = self.embedding.tail, self.embedding.graph.dart
         best = np.array([cap], float), self._walk
-        hunt = Hunt(support.roots, target, *darts, *best, self._ahead, bisection.LOOSE, self.work, self.stop)
-        hunt.walk[0], finished = 0, True
+        task = WalkTask(support.roots, target, *darts, *best, self._ahead, bisection.LOOSE, self.work, self.stop)
+        task.walk[0], finished = 0, True
         if self.weights.ndim == 1:
-            finished = bisection.Bisection(self._search, self._spare, self.network, hunt, support).run(thorough)
+            finished = bisection.Bisection(self._search, self._spare, self.network, task, support).run(thorough)
         else:
-            run_directed(self._search, self.network, hunt)
+            run_directed(self._search, self.network, task)
         self._search.mark[support.roots] = self._search.mark[support.roots ^ target] = 0
-        walk = Walk(hunt.walk[1 : 1 + hunt.walk[0]].copy(), float(hunt.weight[0])) if hunt.walk[0] else None
+        walk = Walk(task.walk[1 : 1 + task.walk[0]].copy(), float(task.weight[0])) if task.walk[0] else None
         return walk, finished
 
     def shortest(self, target: int, cap: float = np.inf, guess: float = 0.0) -> Walk | None:
@@ -176,7 +176,7 @@ class Cover:
         trial = max(guess, self.short) if self.weights.ndim == 1 and count > 1 else cap
         while True:
             trial = cap if 1.5 * trial >= cap else trial
-            walk, _ = self._hunt(support, target, trial, True)
+            walk, _ = self._search_roots(support, target, trial, True)
             if walk is not None or trial == cap or self.stop[0]:
                 support.listed[support.darts] = False
                 return walk
@@ -214,7 +214,7 @@ class Cover:
         """An odd cycle below the cap, if a search or two from each stretch finds one, and whether none is lighter."""
         self.lift([cocycle], block)
         support = self._support(1)
-        walk, finished = self._hunt(support, 1, cap, False)
+        walk, finished = self._search_roots(support, 1, cap, False)
         support.listed[support.darts] = False
         return self._odd_part(walk, cocycle), finished
 

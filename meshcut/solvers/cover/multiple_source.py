@@ -15,7 +15,7 @@ import numpy as np
 
 from ...embedding import Embedding
 from ...homology.signatures import signatures
-from ...kernels.arrays import INDEX, Floats, Indices, Longs, Mask
+from ...kernels.arrays import INDEX, Floats, Indices, Longs, Mask, wide
 from ...kernels.heap import pop
 from ...kernels.jit import loop, step
 from ...kernels.search import Network, Search, begin, new_search, reach, relax
@@ -35,7 +35,7 @@ class _Minor(NamedTuple):
     entry: Indices
 
 
-class _Tree(NamedTuple):
+class _SourceTree(NamedTuple):
     """The shortest paths from one source. Which arcs are in it follows from the distances."""
 
     distance: Floats
@@ -69,7 +69,7 @@ def _settle(search: Search, network: Network, source: int, order: Indices, dista
     reach(search, source, 0.0, -1)
     count = 0
     while search.heap.size[0] > 0:
-        v = pop(search.heap) + 0
+        v = wide(pop(search.heap))
         order[count], distance[v] = v, search.distance[v]
         relax(search, network, v)
         count += 1
@@ -77,7 +77,7 @@ def _settle(search: Search, network: Network, source: int, order: Indices, dista
 
 
 @loop
-def _choose_parents(minor: _Minor, a: _Tree, b: _Tree, of_a: _Parents, of_b: _Parents) -> None:
+def _choose_parents(minor: _Minor, a: _SourceTree, b: _SourceTree, of_a: _Parents, of_b: _Parents) -> None:
     """Prefer an arc that serves both trees. Paths that have met then never part again."""
     for u in a.order:
         for arc in range(minor.first[u], minor.first[u + 1]):
@@ -91,7 +91,7 @@ def _choose_parents(minor: _Minor, a: _Tree, b: _Tree, of_a: _Parents, of_b: _Pa
 
 
 @loop
-def _sign_paths(minor: _Minor, tree: _Tree, parents: _Parents) -> None:
+def _sign_paths(minor: _Minor, tree: _SourceTree, parents: _Parents) -> None:
     parents.signature[tree.order[0]] = tree.signature
     for at in range(1, len(tree.order)):
         v = tree.order[at]
@@ -99,7 +99,9 @@ def _sign_paths(minor: _Minor, tree: _Tree, parents: _Parents) -> None:
 
 
 @step
-def _leads_away(minor: _Minor, a: _Tree, b: _Tree, of_a: _Parents, of_b: _Parents, m: int, arc: int) -> bool:
+def _leads_away(
+    minor: _Minor, a: _SourceTree, b: _SourceTree, of_a: _Parents, of_b: _Parents, m: int, arc: int
+) -> bool:
     """Whether the two paths first meet at m, enclose the sources between them, and have the arc outside."""
     if (of_a.arc[m] == of_b.arc[m] and of_a.arc[m] >= 0) or of_a.signature[m] != of_b.signature[m]:
         return False
@@ -110,7 +112,7 @@ def _leads_away(minor: _Minor, a: _Tree, b: _Tree, of_a: _Parents, of_b: _Parent
 
 
 @loop
-def _merge(minor: _Minor, a: _Tree, b: _Tree, of_a: _Parents, of_b: _Parents, merger: _Merger) -> None:
+def _merge(minor: _Minor, a: _SourceTree, b: _SourceTree, of_a: _Parents, of_b: _Parents, merger: _Merger) -> None:
     for v in a.order:
         u, arc = of_a.node[v], of_a.arc[v]
         shared = arc >= 0 and arc == of_b.arc[v]
@@ -148,7 +150,7 @@ def _contract(minor: _Minor, merger: _Merger, roots: Indices, new: _Minor, lates
     return size
 
 
-def _shared_subtrees(minor: _Minor, a: _Tree, b: _Tree) -> _Merger:
+def _shared_subtrees(minor: _Minor, a: _SourceTree, b: _SourceTree) -> _Merger:
     n = len(minor.first) - 1
     of_a, of_b = (_Parents(np.empty(n, INDEX), np.full(n, -1, INDEX), np.empty(n, np.int64)) for _ in range(2))
     _choose_parents(minor, a, b, of_a, of_b)
@@ -182,15 +184,17 @@ class _Queries(NamedTuple):
         return _Queries._make(array[rows] for array in self)
 
 
-def _grow(search: Search, minor: _Minor, queries: _Queries, k: int) -> _Tree:
+def _grow(search: Search, minor: _Minor, queries: _Queries, k: int) -> _SourceTree:
     n = len(minor.first) - 1
     order, distance = np.empty(n, INDEX), np.full(n, np.inf)
     network = Network(minor.first, minor.to, minor.length, minor.to, 0)
     count = _settle(search, network, int(queries.source[k]), order, distance)
-    return _Tree(distance, order[:count], int(queries.corner[k]), int(queries.signature[k]))
+    return _SourceTree(distance, order[:count], int(queries.corner[k]), int(queries.signature[k]))
 
 
-def _between(search: Search, minor: _Minor, queries: _Queries, a: _Tree, b: _Tree, stop: Stop) -> list[float]:
+def _between(
+    search: Search, minor: _Minor, queries: _Queries, a: _SourceTree, b: _SourceTree, stop: Stop
+) -> list[float]:
     """The answers to all queries but the first and the last, whose trees are given."""
     if len(queries.source) <= 2 or stop[0]:
         return [np.inf] * (len(queries.source) - 2)
@@ -202,7 +206,7 @@ def _between(search: Search, minor: _Minor, queries: _Queries, a: _Tree, b: _Tre
         offset=queries.offset + merger.offset[queries.target],
     )
 
-    def restricted(tree: _Tree) -> _Tree:
+    def restricted(tree: _SourceTree) -> _SourceTree:
         order = merger.number[tree.order]
         return tree._replace(distance=tree.distance[roots], order=order[order >= 0])
 

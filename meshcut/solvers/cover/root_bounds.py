@@ -13,16 +13,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...kernels.arrays import Floats, Indices, Mask
+from ...kernels.arrays import Floats, Indices, Mask, wide
 from ...kernels.heap import pop
 from ...kernels.jit import loop
 from ...kernels.search import Network, Search, begin, expect, reach, reached
 from ..solution import TIE
-from .root_searches import Hunt
+from .root_searches import WalkTask
 from .stretches import Support
 
 
-class _Track(NamedTuple):
+class _CarrySearch(NamedTuple):
     search: Search  # over `state << 1 | carry`
     bit: int
     backward: Mask  # by dart: whether it counts -1
@@ -30,51 +30,53 @@ class _Track(NamedTuple):
 
 
 @loop
-def _lap(lens: Search, network: Network, hunt: Hunt, track: _Track, runners: Indices, floor: int, ends: Floats) -> None:
+def _lap(
+    lens: Search, network: Network, task: WalkTask, track: _CarrySearch, runners: Indices, floor: int, ends: Floats
+) -> None:
     """Find when each root's mirror is reached within the lens, or inf if too late."""
     search, limit, work = track.search, 0.0, 0
     begin(search, 0)
     for i in runners:
-        reach(search, hunt.roots[i] << 1, track.head_start[i], -1)
-        limit = max(limit, track.head_start[i] + hunt.weight[0])
-    while search.heap.size[0] > 0 and search.heap.key[0] < limit and hunt.stop[0] == 0:
-        here = pop(search.heap) + 0
+        reach(search, task.roots[i] << 1, track.head_start[i], -1)
+        limit = max(limit, track.head_start[i] + task.weight[0])
+    while search.heap.size[0] > 0 and search.heap.key[0] < limit and task.stop[0] == 0:
+        here = wide(pop(search.heap))
         node = here >> network.bits >> 1
         sheet = (here >> 1) - (node << network.bits)
         for slot in range(network.first[node], network.first[node + 1]):
             state, carry = network.to[slot] << network.bits | (sheet ^ network.voltage[slot]), here & 1
             if network.voltage[slot] >> track.bit & 1:
-                carry ^= (sheet >> track.bit & 1) ^ track.backward[hunt.dart[slot]]
+                carry ^= (sheet >> track.bit & 1) ^ track.backward[task.dart[slot]]
             if lens.mark[state] >= floor:
                 if not reached(search, state << 1 | carry):
                     expect(network, network.to[slot])
                 reach(search, state << 1 | carry, search.distance[here] + network.length[slot], slot)
         work += 1
     for at in range(len(runners)):
-        goal = (hunt.roots[runners[at]] ^ hunt.target) << 1
+        goal = (task.roots[runners[at]] ^ task.target) << 1
         ends[at] = search.distance[goal] if reached(search, goal) else np.inf
-    hunt.work[0] += work
+    task.work[0] += work
 
 
 class Laps:
-    """The head starts of one hunt's roots."""
+    """The head starts of one task's roots."""
 
-    def __init__(self, search: Search, spare: Search, network: Network, hunt: Hunt, support: Support) -> None:
-        self.view = search, network, hunt
+    def __init__(self, search: Search, spare: Search, network: Network, task: WalkTask, support: Support) -> None:
+        self.view = search, network, task
         # Any signs give a bound. Those of the dual curves' own directions give a tight one.
-        self.track = _Track(spare, support.bit, support.listed, np.zeros(len(hunt.roots)))
+        self.track = _CarrySearch(spare, support.bit, support.listed, np.zeros(len(task.roots)))
 
     def run(self, runners: Indices, floor: int) -> Mask:
         """Which of some roots may still be on a walk lighter than the best.
 
         All their walks that are must lie in the states marked `floor` or later.
         """
-        hunt, head_start = self.view[2], self.track.head_start
+        task, head_start = self.view[2], self.track.head_start
         head_start[runners] -= head_start[runners].min()
         # Larger head starts would add rounding errors beyond those that a tie allows for.
-        head_start[runners] = np.minimum(head_start[runners], 4 * hunt.weight[0])
+        head_start[runners] = np.minimum(head_start[runners], 4 * task.weight[0])
         ends = np.empty(len(runners))
         _lap(*self.view, self.track, runners, floor, ends)
-        hopeful = ends - head_start[runners] < hunt.weight[0] * TIE
-        head_start[runners[hopeful]] = ends[hopeful] - hunt.weight[0]
+        hopeful = ends - head_start[runners] < task.weight[0] * TIE
+        head_start[runners[hopeful]] = ends[hopeful] - task.weight[0]
         return hopeful

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...embedding import Embedding
 from ...homology.signatures import Signatures
-from ...kernels.arrays import INDEX, Indices, Mask
+from ...kernels.arrays import INDEX, Indices, Mask, wide
 from ...kernels.jit import loop, step
 
 
@@ -57,9 +57,9 @@ def _trace(lift: _Lift, support: Support, first: Indices, crossed: Indices, bran
     count = 0
     for closed in range(2):
         for branch in branches:
-            for dart in (crossed[first[branch]] + 0, crossed[first[branch + 1] - 1] ^ 1):
+            for dart in (wide(crossed[first[branch]]), crossed[first[branch + 1] - 1] ^ 1):
                 if closed or lift.hole[lift.face[dart]]:
-                    support.ends[count + 1] = _follow(lift, support, dart, support.ends[count] + 0)
+                    support.ends[count + 1] = _follow(lift, support, dart, wide(support.ends[count]))
                     count += support.ends[count + 1] > support.ends[count]
     return count
 

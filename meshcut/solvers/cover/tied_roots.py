@@ -15,7 +15,7 @@ from ...kernels.jit import loop
 from ...kernels.search import Network, Search
 from ...kernels.union_find import connected_labels
 from .multiple_source import MAX_BETTI, paired_distances
-from .root_searches import Hunt
+from .root_searches import WalkTask
 
 
 class _Lifted(NamedTuple):
@@ -27,7 +27,7 @@ class _Lifted(NamedTuple):
 
 
 @loop
-def _lift(network: Network, hunt: Hunt, states: Indices, index: Indices, first: Indices, lifted: _Lifted) -> int:
+def _lift(network: Network, task: WalkTask, states: Indices, index: Indices, first: Indices, lifted: _Lifted) -> int:
     """List the slots lighter than the best walk between states whose `index` is not negative."""
     size = 0
     for i in range(len(states)):
@@ -35,14 +35,14 @@ def _lift(network: Network, hunt: Hunt, states: Indices, index: Indices, first: 
         for slot in range(network.first[node], network.first[node + 1]):
             sheet = (states[i] - (node << network.bits)) ^ network.voltage[slot]
             j = index[network.to[slot] << network.bits | sheet]
-            if j < 0 or network.length[slot] >= hunt.weight[0]:
+            if j < 0 or network.length[slot] >= task.weight[0]:
                 continue
             lifted.owner[size], lifted.slot[size] = i, slot
             if j > i:  # the later end finds the earlier
                 size += 1
                 continue
             for other in range(first[j], first[j + 1] if j < i else size):
-                if hunt.dart[lifted.slot[other]] == hunt.dart[slot] ^ 1:
+                if task.dart[lifted.slot[other]] == task.dart[slot] ^ 1:
                     lifted.reverse[size], lifted.reverse[other] = other, size
             size += 1
         first[i + 1] = size
@@ -62,8 +62,8 @@ def _paired(darts: Indices, states: Indices) -> Longs:
     return darts.astype(np.int64) << 32 | states
 
 
-def best_vertex(search: Search, network: Network, hunt: Hunt, crossed: Indices, floor: int) -> Indices | None:
-    """A state on the lightest walk that uses the darts of the hunt's roots, or none if no such walk beats the best.
+def best_vertex(search: Search, network: Network, task: WalkTask, crossed: Indices, floor: int) -> Indices | None:
+    """A state on the lightest walk that uses the darts of the task's roots, or none if no such walk beats the best.
 
     The stretch's lens is the states marked `floor` or later. Returns None if its genus is too high.
     """
@@ -71,10 +71,10 @@ def best_vertex(search: Search, network: Network, hunt: Hunt, crossed: Indices, 
     index = np.full(len(search.mark), -1, INDEX)
     index[states] = np.arange(len(states), dtype=INDEX)
     lifted = _Lifted(*np.empty((3, int(np.diff(network.first)[states >> network.bits].sum())), INDEX))
-    size = _lift(network, hunt, states, index, np.empty(len(states) + 1, INDEX), lifted)
+    size = _lift(network, task, states, index, np.empty(len(states) + 1, INDEX), lifted)
     owner, slot, reverse = (array[:size] for array in lifted)
 
-    deleted = np.isin(_paired(hunt.dart[slot], states[owner]), _paired(crossed, hunt.roots))
+    deleted = np.isin(_paired(task.dart[slot], states[owner]), _paired(crossed, task.roots))
     deleted |= deleted[reverse]
     if deleted.all():
         return None
@@ -93,8 +93,8 @@ def best_vertex(search: Search, network: Network, hunt: Hunt, crossed: Indices, 
         return None
 
     starts = np.unique(following[deleted & (following >= 0)])
-    targets = vertex[index[states[owner[starts]] ^ hunt.target]]
+    targets = vertex[index[states[owner[starts]] ^ task.target]]
     starts, targets = starts[targets >= 0], targets[targets >= 0]
-    distances = paired_distances(lens, network.length[slot[leading]], dart[starts], targets, hunt.stop)
+    distances = paired_distances(lens, network.length[slot[leading]], dart[starts], targets, task.stop)
     lightest = np.argsort(distances, kind="stable")[:1]
-    return states[owner[starts[lightest[distances[lightest] < 1.001 * hunt.weight[0]]]]]
+    return states[owner[starts[lightest[distances[lightest] < 1.001 * task.weight[0]]]]]

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...kernels.arrays import INDEX, Floats, Indices
+from ...kernels.arrays import INDEX, Floats, Indices, wide
 from ...kernels.heap import pop
 from ...kernels.jit import loop, step
 from ...kernels.search import Graph, Search, begin, new_search, reach
@@ -35,13 +35,13 @@ def _nearest_end(strip: _Strip, search: Search, low: int, high: int, cap: float)
     graph = strip.graph
     begin(search, 0)
     for i in range(low, high):
-        reach(search, strip.pairs[i, 0] + 0, 0.0, -1)
+        reach(search, wide(strip.pairs[i, 0]), 0.0, -1)
     while search.heap.size[0] > 0 and search.heap.key[0] < cap:
         node = pop(search.heap)
         if low <= strip.end_of[node] < high:
             return node
         for slot in range(graph.first[node], graph.first[node + 1]):
-            other, dart = graph.to[slot] + 0, graph.dart[slot] + 0
+            other, dart = wide(graph.to[slot]), wide(graph.dart[slot])
             if strip.low[other] <= low < strip.high[other]:
                 reach(search, other, search.distance[node] + strip.weights[dart >> 1], dart)
     return -1
@@ -84,10 +84,10 @@ def _split(strip: _Strip, search: Search, low: int, middle: int, high: int, path
     for i in range(low, high):
         part_low, part_high = (low, middle) if i < middle else (middle + 1, high)
         for end in range(2):
-            _give(strip, search, strip.pairs[i, end] + 0, low, high, part_low, part_high)
+            _give(strip, search, wide(strip.pairs[i, end]), low, high, part_low, part_high)
     for dart in path:  # what is left is enclosed by that path, and is no shortcut for it
         for slot in range(strip.graph.first[strip.tail[dart]], strip.graph.first[strip.tail[dart] + 1]):
-            _give(strip, search, strip.graph.to[slot] + 0, low, high, middle, middle)
+            _give(strip, search, wide(strip.graph.to[slot]), low, high, middle, middle)
 
 
 @loop
@@ -97,7 +97,7 @@ def _divide(strip: _Strip, search: Search, cap: float, paths: Indices, pending: 
     pending[0, 0], pending[0, 1] = 0, len(strip.pairs)
     while depth > 0 and not stop[0]:
         depth -= 1
-        low, high = pending[depth, 0] + 0, pending[depth, 1] + 0
+        low, high = wide(pending[depth, 0]), wide(pending[depth, 1])
         # No pair of a range is closer than its starts are to its ends.
         if low == high or _nearest_end(strip, search, low, high, cap) < 0:
             continue

@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from ...homology.arcs import Arcs
-from ...kernels.arrays import INDEX, Floats, Indices, indices_of
+from ...kernels.arrays import INDEX, Floats, Indices, indices_of, wide
 from ...kernels.heap import pop
 from ...kernels.jit import loop
 from ...kernels.search import Network, Search, begin, network_of, new_search, reach, reached, relax, shortest_paths
@@ -36,11 +36,11 @@ def _spread(
     """Write the distances of the border's nodes; inf for those that are no nearer than the cap."""
     begin(search, 0)
     for i in range(len(sources)):
-        reach(search, sources[i] + 0, head_start[i], -1)
+        reach(search, wide(sources[i]), head_start[i], -1)
     while search.heap.size[0] > 0 and search.heap.key[0] < cap:
         relax(search, network, pop(search.heap))
     for i in range(len(border)):
-        near = reached(search, border[i] + 0) and search.distance[border[i]] < cap
+        near = reached(search, wide(border[i])) and search.distance[border[i]] < cap
         out[i] = search.distance[border[i]] if near else np.inf
 
 

@@ -21,7 +21,7 @@ _MAX_STRIP = 1 << 22  # nodes; the given cycle is not tightened if its own annul
 _BOUNDS = 4  # arcs that are tried for a lower bound
 
 
-class _Search:
+class _SequenceSearch:
     """The best member of a class so far, on a connected surface."""
 
     def __init__(self, embedding: Embedding, weights: Floats, start: Mask, stop: Stop) -> None:
@@ -114,13 +114,13 @@ class _Search:
 
 def crossing_bound(embedding: Embedding, weights: Floats, cycle: Mask) -> float:
     """A quick lower bound on a class of a connected surface with finite weights, from the arcs alone."""
-    return _Search(embedding, weights, cycle, new_stop()).lower_bound()
+    return _SequenceSearch(embedding, weights, cycle, new_stop()).lower_bound()
 
 
 def _improve(embedding: Embedding, stop: Stop, weights: Floats, start: Mask) -> Solution:
     if stop[0]:
         return Solution(start, 0.0)
-    search = _Search(embedding, weights, start, stop)
+    search = _SequenceSearch(embedding, weights, start, stop)
     lower_bound = search.run()
     return Solution(search.best[: embedding.n_edges], lower_bound)
 

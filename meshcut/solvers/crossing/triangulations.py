@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...kernels.arrays import INDEX, Floats, Indices, Longs, Mask
+from ...kernels.arrays import INDEX, Floats, Indices, Longs, Mask, wide
 from ...kernels.jit import loop, step
 from ...kernels.stop import Stop
 from .disk import Sequence
@@ -121,7 +121,7 @@ def _on_one_path(cycles: _Cycles, count: int, start: int, end: int, direction: i
 @step
 def _could_be_lightest(polygon: _Polygon, cycles: _Cycles, count: int) -> bool:
     for place in range(len(polygon.first) - 1):
-        start, end = polygon.first[place] + 0, polygon.first[place + 1] + 0
+        start, end = wide(polygon.first[place]), wide(polygon.first[place + 1])
         if polygon.side[start] & 1 == 0:
             early = _on_one_path(cycles, count, start, end, 1)
             if early + _on_one_path(cycles, count, end - 1, start - 1, -1) < end - start:
@@ -132,7 +132,7 @@ def _could_be_lightest(polygon: _Polygon, cycles: _Cycles, count: int) -> bool:
 @loop
 def _advance(polygon: _Polygon, choices: _Choices, cycles: _Cycles, cap: float, stop: Stop) -> int:
     """Go on to the next triangulation that could beat the cap. Returns its number of cycles, or 0."""
-    place, last = choices.place[0] + 0, len(polygon.first) - 2
+    place, last = wide(choices.place[0]), len(polygon.first) - 2
     while place >= 0 and not stop[0]:
         choices.closed[place] += 1
         if choices.closed[place] > min(choices.n_open[place], polygon.first[place + 1] - polygon.first[place]):

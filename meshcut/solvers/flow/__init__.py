@@ -2,7 +2,7 @@
 
 The entry points in `maximum` are `minimum_cut`, for any graph, and `MaximumFlow`, which keeps its flow while the seeds
 change. `rounding` makes the capacities integers. On a surface, `potentials` finds most of the flow with the searches
-of `waves`. Then `pieces` bounds the degree, `network` makes the residual network, and `push_relabel` drains it.
+of `bucket_search`. Then `pieces` bounds the degree, `network` makes the residual network, and `push_relabel` drains it.
 """
 
 from .maximum import MaximumFlow, exercise, minimum_cut

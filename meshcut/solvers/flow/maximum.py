@@ -8,7 +8,7 @@ from ...embedding import Embedding, crossing
 from ...kernels.arrays import Array, Floats, Longs, Mask, release_memory
 from ...kernels.search import Graph
 from ...kernels.stop import Stop, new_stop
-from .network import ABSENT, NO_FLOW, SINK, Network
+from .network import ABSENT, NO_FLOW, SINK, FlowNetwork
 from .pieces import Pieces, split, whole
 from .potentials import first_flow
 from .push_relabel import OPEN, UNSIGNED, drain, new_residual
@@ -18,7 +18,7 @@ _LARGE = 30_000  # edges; with fewer, potentials save less than they cost
 # If new seeds set this many times the last cut's weight moving, or that of a few edges, starting again is faster.
 _AFRESH, _FEW = 1.5, 64
 
-_Kept = dict[tuple[float, float], Network]  # by the factors of its rounding
+_Kept = dict[tuple[float, float], FlowNetwork]  # by the factors of its rounding
 
 
 class MaximumFlow:
@@ -40,12 +40,12 @@ class MaximumFlow:
             pieces, degree = split(ends, np.arange(n) >= embedding.n_faces)
         return cls(ends, pieces, first_rounding(capacity, degree, potentials=large), embedding if large else None)
 
-    def _new_network(self, role: Array, capacity: Capacities) -> Network:
+    def _new_network(self, role: Array, capacity: Capacities) -> FlowNetwork:
         rim = np.flatnonzero(crossing(self._ends, role))
         flow = NO_FLOW if self._surface is None else first_flow(self._surface, capacity, role, rim)
-        return Network(self._pieces, capacity, role, rim, flow)
+        return FlowNetwork(self._pieces, capacity, role, rim, flow)
 
-    def _solve(self, role: Array, capacity: Capacities, kept: _Kept, stop: Stop) -> tuple[Network, Mask]:
+    def _solve(self, role: Array, capacity: Capacities, kept: _Kept, stop: Stop) -> tuple[FlowNetwork, Mask]:
         network = kept.pop(capacity.factors, None)
         if network is not None:
             if (far := network.kept_side(role)) is not None:

@@ -166,7 +166,7 @@ def _surplus(ends: Array, capacity: Capacities, role: Array, rim: Longs) -> floa
     return float(np.sum(capacity.rounded(2 * rim) * (1.0 * (seed == SOURCE) - (seed == SINK))))
 
 
-class Network:
+class FlowNetwork:
     """A flow in a graph, which is kept while the seeds change.
 
     `rim` has the edges between different roles. The first `flow` is by edge, or `NO_FLOW`. It must be conserved at

@@ -15,10 +15,10 @@ import numpy as np
 from ...embedding import Darts, Embedding
 from ...kernels.arrays import Array, Longs, distinct, ranges, release_memory
 from ...kernels.jit import loop
+from .bucket_search import FARTHEST, BucketSearch, Lists, list_edges, routes
 from .network import SINK, SOURCE
 from .push_relabel import UNSIGNED
 from .rounding import Capacities
-from .waves import FARTHEST, Lists, Waves, list_edges, routes
 
 _BARRED = 2 * FARTHEST
 _LIMBS = 8
@@ -53,16 +53,18 @@ def _slots(lists: Lists, tails: Array, heads: Array) -> Longs:
     return slots[lists.to[slots] == np.repeat(heads, degrees)]
 
 
-class _Flow:
+class _PlanarFlow:
     """The differences of the potentials, and what was added across each slit."""
 
     def __init__(self, embedding: Embedding, capacity: Capacities, role: Array, rim: Longs, ruled: bool) -> None:
         self.darts, self.role = Darts(*(array.view(UNSIGNED) for array in embedding.darts)), role
         self.lists = list_edges(self.darts, embedding.n_vertices, capacity, role, rim)
-        self.waves = Waves(self.lists, capacity.typical)
+        self.bucket_search = BucketSearch(self.lists, capacity.typical)
         self.typical, self.ruler = capacity.typical, None  # which measures paths by the capacities, whatever the flow
         if ruled:
-            self.ruler = Waves(self.lists._replace(room=self.lists.room[: self.lists.first[-1]].copy()), self.typical)
+            self.ruler = BucketSearch(
+                self.lists._replace(room=self.lists.room[: self.lists.first[-1]].copy()), self.typical
+            )
         beside = np.concatenate([2 * rim, 2 * rim + 1])
         self.outlets = beside[role[self.darts.face[beside]] == SOURCE]
         self.slits: list[tuple[Array, int]] = []
@@ -87,8 +89,8 @@ class _Flow:
 
         ahead, behind = lists.room[across], lists.room[back]
         lists.to[across], lists.room[back] = len(lists.mark) - 1, _BARRED
-        lists.room[across] -= self.waves.potential[bank]
-        girdle, amount = self.waves.spread(distinct(bank))
+        lists.room[across] -= self.bucket_search.potential[bank]
+        girdle, amount = self.bucket_search.spread(distinct(bank))
         lists.to[across], lists.room[across], lists.room[back] = bank, ahead - amount, behind + amount
         self.slits.append((slit, amount))
         if len(girdle) == 0:
@@ -97,7 +99,7 @@ class _Flow:
         return amount, girdle[:0:-1], shore[low : high + 1]
 
 
-def _sent(flow: _Flow) -> tuple[Longs, list[tuple[Array, int]]] | None:
+def _sent(flow: _PlanarFlow) -> tuple[Longs, list[tuple[Array, int]]] | None:
     """Send flow through limb after limb. Returns the potentials and the slits, or None if those need a ruler."""
     sinks = np.flatnonzero(flow.lists.mark & SINK)
     barred, total = sinks[:0], 0
@@ -116,7 +118,7 @@ def _sent(flow: _Flow) -> tuple[Longs, list[tuple[Array, int]]] | None:
         path, up, down = flow.paths((sinks, SOURCE, barred), (start, SOURCE, others), (start, SINK, others))
         if len(gap) > 1 and len(up) and len(down):
             flow.send(np.concatenate([up, down[-2::-1]]))
-    return flow.waves.potential, flow.slits
+    return flow.bucket_search.potential, flow.slits
 
 
 def first_flow(embedding: Embedding, capacity: Capacities, role: Array, rim: Longs) -> Longs:
@@ -124,7 +126,7 @@ def first_flow(embedding: Embedding, capacity: Capacities, role: Array, rim: Lon
 
     `role` is by face, and `rim` has the edges between different roles. Inside a seed the flow means nothing.
     """
-    tries = (_sent(_Flow(embedding, capacity, role, rim, ruled)) for ruled in (False, True))
+    tries = (_sent(_PlanarFlow(embedding, capacity, role, rim, ruled)) for ruled in (False, True))
     potential, slits = next(filter(None, tries))
     release_memory(embedding.n_edges)
     flow = np.empty(embedding.n_edges, np.int64)

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...kernels.arrays import Array, Longs
+from ...kernels.arrays import Array, Longs, wide
 from ...kernels.jit import loop, step
 from ...kernels.prefetch import AHEAD, prefetch
 from ...kernels.stop import Stop
@@ -17,13 +17,26 @@ from ...kernels.stop import Stop
 # Unsigned indices spare each array access Numba's test for a negative index.
 UNSIGNED: Any = np.uint32
 
-OPEN = 1 << 31
+# Fields are packed into one integer, so that one comparison or one read from memory serves them all.
+#   a link        the opposite slot, with `OPEN` set if that has room
+#   an active     level << _LEVEL_SHIFT | node
+#   a choice      level << _LEVEL_SHIFT | narrowness << _ARC_BITS | arc
+_OPEN_SHIFT = 31
+OPEN = 1 << _OPEN_SHIFT
 SLOT = OPEN - 1
+_LEVEL_SHIFT = 31
+_ARC_BITS = 3
+_ARC = (1 << _ARC_BITS) - 1
+_NARROWEST = 1 << 27  # less the highest bits of an arc's room, this is its narrowness
+_ROOM_SHIFT = 34
+_SIGN_SHIFT = 63  # leaves all ones of a negative number, and 0 of any other
 
 # Excess that falls `patience` levels behind the sweep waits for the next round. Without that limit, meshes take
 # 10 to 50 times longer. Time is least if sweeping and labelling cost about the same, so the limit follows the
 # number of pushes for each node labelled. Its floor rises with the rounds, or a long thin tube would take hundreds.
-_FIRST_PATIENCE, _LEAST_PATIENCE, _MOST_PATIENCE = 12, 8, 400
+_FIRST_PATIENCE = 12
+_LEAST_PATIENCE = 8
+_MOST_PATIENCE = 400
 _GROWTH = 1.05
 _BAND = 2  # the levels that a sweep takes together
 
@@ -47,36 +60,45 @@ class Residual(NamedTuple):
 
 
 class _Queues(NamedTuple):
-    now: Array  # a ring, whose length is a power of 2
-    later: Array
-    waiting: Array
+    """The nodes with an excess."""
+
+    now: Array  # in the band of levels that is being swept; a ring, whose length is a power of 2
+    later: Array  # for the next band
+    waiting: Array  # for the next round
 
 
 def new_residual(n: int, degree: int) -> Residual:
     size = (degree + 1) * n
-    return Residual(np.zeros(size, np.int64), np.zeros(size, UNSIGNED), np.zeros(1, np.int64), (*range(1, degree + 1),))
+    arcs = tuple(range(1, degree + 1))
+    return Residual(room=np.zeros(size, np.int64), link=np.zeros(size, UNSIGNED), top=np.zeros(1, np.int64), arcs=arcs)
 
 
 @loop
 def _search(net: Residual, queue: Array, count: int, forward: bool) -> int:
     """Level the nodes from the first `count` of the queue. Appends them, and returns the new count."""
-    link, at, degree = net.link, 0, len(net.arcs)
+    link = net.link
+    degree = len(net.arcs)
+    node_bits = SLOT - degree  # of a link: the node that owns the opposite slot
+    at = 0
     while at < count:
         v = queue[UNSIGNED(at)]
         at += 1
-        below = np.int64(link[v]) - 1
+        below = wide(link[v]) - 1
         for k in range(1, degree + 1):
-            arc = np.int64(link[UNSIGNED(v + k)])
-            u = UNSIGNED(arc & SLOT - degree)
-            old = np.int64(link[u])
-            new = max(old, below * (np.int64(net.room[UNSIGNED(v + k)] > 0) if forward else arc >> 31))
-            link[u], queue[UNSIGNED(count)] = new, u  # no branch, so the queue has one spare entry
+            slot = UNSIGNED(v + k)
+            arc = wide(link[slot])
+            u = UNSIGNED(arc & node_bits)
+            has_room = wide(net.room[slot] > 0) if forward else arc >> _OPEN_SHIFT
+            old = wide(link[u])
+            new = max(old, below * has_room)
+            link[u] = new
+            queue[UNSIGNED(count)] = u  # kept only if the count grows, so the queue has one spare entry
             count += new != old
         if at + 2 * AHEAD < count:
             soon = queue[UNSIGNED(at + 2 * AHEAD)]
             prefetch(net.room, soon * forward)
             for k in range(1, degree + 1):
-                prefetch(link, link[UNSIGNED(soon + k)] & SLOT - degree)
+                prefetch(link, link[UNSIGNED(soon + k)] & node_bits)
     return count
 
 
@@ -86,79 +108,110 @@ def level(net: Residual, starts: Array, *, forward: bool = False) -> tuple[int, 
     Returns a level that is below theirs and no lower than any other, and their number.
     """
     queue = np.empty(len(net.link) // net.stride + 2, UNSIGNED)
-    if net.top[0] + len(queue) >= 2**32:
-        net.link[:: net.stride], net.top[0] = 0, 0
+    if net.top[0] + len(queue) >= 2**32:  # the levels would overflow, so they start again
+        net.link[:: net.stride] = 0
+        net.top[0] = 0
     floor = int(net.top[0])
     net.top[0] += len(queue)
-    net.link[starts], queue[: len(starts)] = net.top[0], starts
+    net.link[starts] = net.top[0]
+    queue[: len(starts)] = starts
     return floor, _search(net, queue, len(starts), forward)
 
 
 @step
-def _best_arc(net: Residual, v: int) -> int:
-    """`level << 31`, and in the lowest three bits an arc with room to that level, which is the highest; or 0.
+def _best_choice(net: Residual, v: int) -> int:
+    """The choice of the arc with room that leads to the highest level, or 0 if none has room.
 
     Of several it is about the narrowest, so the excess spreads. That saves a fifth of the pushes, and half on slivers.
     """
-    best, degree = 0, len(net.arcs)
+    degree = len(net.arcs)
+    node_bits = SLOT - degree
+    best = 0
     for k in range(1, degree + 1):
-        room = net.room[UNSIGNED(v + k)]
-        height = np.int64(net.link[UNSIGNED(net.link[UNSIGNED(v + k)] & SLOT - degree)])
-        best = max(best, ((height << 31) + ((1 << 27) - (room >> 34) << 3) + k) & (-room >> 63))
+        slot = UNSIGNED(v + k)
+        room = net.room[slot]
+        head = UNSIGNED(net.link[slot] & node_bits)
+        narrowness = _NARROWEST - (room >> _ROOM_SHIFT)
+        choice = (wide(net.link[head]) << _LEVEL_SHIFT) + (narrowness << _ARC_BITS) + k
+        if_room = -room >> _SIGN_SHIFT
+        best = max(best, choice & if_room)
     return best
 
 
 @step
 def _push(net: Residual, v: int, slot: int) -> tuple[int, bool]:
     """Push what fits along an arc. Returns its head, and whether that has just come into excess."""
-    room, link, node = net.room, net.link, SLOT - len(net.arcs)
+    room = net.room
+    link = net.link
+    node_bits = SLOT - len(net.arcs)
     back = UNSIGNED(link[slot] & SLOT)
-    u = UNSIGNED(back & node)
-    amount, before = min(room[v], room[slot]), room[u]
-    left = room[slot] - amount
+    u = UNSIGNED(back & node_bits)
+
+    amount = min(room[v], room[slot])
+    excess_before = room[u]
+    room_left = room[slot] - amount
     room[v] -= amount
     room[back] += amount
-    room[slot], room[u] = left, before + amount
-    link[slot], link[back] = back | OPEN, slot | OPEN * (left > 0)
+    room[slot] = room_left
+    room[u] = excess_before + amount
+    link[slot] = back | OPEN
+    link[back] = slot | OPEN * (room_left > 0)
+
     for k in range(1, len(net.arcs) + 1):
-        prefetch(link, link[UNSIGNED(u + k)] & node)
-        prefetch(room, link[UNSIGNED(u + k)] & node)
-    return u, (before <= 0) & (before + amount > 0)
+        neighbour = link[UNSIGNED(u + k)] & node_bits
+        prefetch(link, neighbour)
+        prefetch(room, neighbour)
+    return u, (excess_before <= 0) & (excess_before + amount > 0)
 
 
 @loop
 def _sweep(net: Residual, active: Longs, queues: _Queues, floor: int, patience: int, stop: Stop) -> tuple[int, int]:
     """Move excess, lowest level first, until all is absorbed or waits. Counts the waiting nodes and the pushes.
 
-    `active` holds `level << 31 | node` in order. No level at or below `floor` leads to a deficit.
+    `active` is sorted. No level at or below `floor` leads to a deficit.
     """
     now, later, waiting = queues
-    wrap, taken, n_later, n_waiting, pushes, front = len(now) - 1, 0, 0, 0, 0, 0
-    while (taken < len(active) or n_later > 0) and stop[0] == 0:
-        front = (front if n_later > 0 else active[taken] >> 31) + _BAND
+    wrap = len(now) - 1
+    n_taken = n_later = n_waiting = n_pushes = 0
+    front = 0  # the band that is being swept ends below this level
+    while (n_taken < len(active) or n_later > 0) and stop[0] == 0:
+        if n_later == 0:
+            front = active[n_taken] >> _LEVEL_SHIFT
+        front += _BAND
+        lowest = max(front - patience, floor)
+
+        # The band starts with the excess that the last one passed on, and the excess that lay in it already.
         for i in range(n_later):
             now[i] = later[i]
-        at, end, n_later, lowest = 0, n_later, 0, max(front - patience, floor)
-        while taken < len(active) and active[taken] >> 31 < front:
-            now[end] = active[taken] & SLOT
-            end, taken = end + 1, taken + 1
+        end = n_later
+        n_later = 0
+        while n_taken < len(active) and active[n_taken] >> _LEVEL_SHIFT < front:
+            now[end] = active[n_taken] & SLOT
+            end += 1
+            n_taken += 1
+
+        at = 0
         while at < end:
             v = now[UNSIGNED(at & wrap)]
             at += 1
-            best = _best_arc(net, v)
-            if best >> 31 <= lowest:
+            choice = _best_choice(net, v)
+            head_level = choice >> _LEVEL_SHIFT
+            if head_level <= lowest:
                 waiting[n_waiting] = v
                 n_waiting += 1
                 continue
-            net.link[v] = (best >> 31) - 1
-            u, woken = _push(net, v, UNSIGNED(v + (best & 7)))
+            net.link[v] = head_level - 1
+            u, woken = _push(net, v, UNSIGNED(v + (choice & _ARC)))
+
+            # To spare a branch, a node is always written to a queue, and stays only if the count grows.
             now[UNSIGNED(end & wrap)] = v
             end += net.room[v] > 0
-            now[UNSIGNED(end & wrap)], later[UNSIGNED(n_later)] = u, u
-            end += woken & (best >> 31 < front)
-            n_later += woken & (best >> 31 >= front)
-        pushes += end
-    return n_waiting, pushes
+            now[UNSIGNED(end & wrap)] = u
+            end += woken & (head_level < front)
+            later[UNSIGNED(n_later)] = u
+            n_later += woken & (head_level >= front)
+        n_pushes += end
+    return n_waiting, n_pushes
 
 
 def drain(net: Residual, nodes: Array, stop: Stop) -> tuple[Array, int | None]:
@@ -170,18 +223,25 @@ def drain(net: Residual, nodes: Array, stop: Stop) -> tuple[Array, int | None]:
     n = len(net.room) // net.stride
     later, waiting = np.empty((2, n + 2), UNSIGNED)
     queues = _Queues(np.empty(1 << (n + 1).bit_length(), UNSIGNED), later, waiting)
-    active, deficits, stranded = nodes[net.room[nodes] > 0], nodes[net.room[nodes] < 0], []
-    patience, least = _FIRST_PATIENCE, float(_LEAST_PATIENCE)
+    active = nodes[net.room[nodes] > 0]
+    deficits = nodes[net.room[nodes] < 0]
+    stranded = []  # of each round, the nodes whose excess can reach no deficit
+    patience = _FIRST_PATIENCE
+    least_patience = float(_LEAST_PATIENCE)
     while len(active):
-        floor, n_live = level(net, deficits)
+        floor, n_labelled = level(net, deficits)
         levels = net.link[active].astype(np.int64)
-        stranded.append(active[levels <= floor])
-        if len(stranded[-1]) == len(active) or stop[0]:
+        is_live = levels > floor
+        stranded.append(active[~is_live])
+        if not is_live.any() or stop[0]:
             return np.concatenate([deficits, *stranded]), floor
-        ordered = np.sort((levels << 31 | active)[levels > floor])
-        count, pushes = _sweep(net, ordered, queues, floor, patience, stop)
-        active, deficits = waiting[:count], deficits[net.room[deficits] < 0]
-        wanted = round(patience * min(3, (n_live / max(pushes, 1)) ** 0.5))
-        least = min(least * _GROWTH, _MOST_PATIENCE)
-        patience = min(max(wanted, round(least)), _MOST_PATIENCE)
+
+        by_level = np.sort((levels << _LEVEL_SHIFT | active)[is_live])
+        n_waiting, n_pushes = _sweep(net, by_level, queues, floor, patience, stop)
+        active = waiting[:n_waiting]
+        deficits = deficits[net.room[deficits] < 0]
+
+        balanced = round(patience * min(3, (n_labelled / max(n_pushes, 1)) ** 0.5))
+        least_patience = min(least_patience * _GROWTH, _MOST_PATIENCE)
+        patience = min(max(balanced, round(least_patience)), _MOST_PATIENCE)
     return np.concatenate([deficits, *stranded]), None

@@ -5,7 +5,7 @@ stalls. The paper's own way is `lightest_separation`, in `separating`, which tak
 and gets its contractible case from `planar_cycle`.
 """
 
-from .contraction import Links, lightest_cut
+from .contraction import EdgeList, lightest_cut
 from .separating import lightest_separation
 
-__all__ = ["Links", "lightest_cut", "lightest_separation"]
+__all__ = ["EdgeList", "lightest_cut", "lightest_separation"]

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...kernels.arrays import INDEX, Array, Floats, Indices, Mask, mask_of
+from ...kernels.arrays import INDEX, Array, Floats, Indices, Mask, mask_of, wide
 from ...kernels.heap import Heap, lower, new_heap, pop, push
 from ...kernels.jit import loop
 from ...kernels.progress import report
@@ -25,7 +25,7 @@ _BUDGET = 400.0  # slots that the first flows may scan for one node
 _GROWTH = 4  # of that budget, from one round of flows to the next
 
 
-class Links(NamedTuple):
+class EdgeList(NamedTuple):
     """A weighted graph as a list of edges."""
 
     a: Indices
@@ -34,7 +34,7 @@ class Links(NamedTuple):
 
 
 @loop
-def _merge_links(links: Links, label: Indices, merged: Links, head: Indices, chain: Indices) -> int:
+def _merge_links(links: EdgeList, label: Indices, merged: EdgeList, head: Indices, chain: Indices) -> int:
     """Write the links between different labels, parallel ones summed, and return their number."""
     head[:] = -1
     for e in range(len(links.a)):
@@ -56,15 +56,15 @@ def _merge_links(links: Links, label: Indices, merged: Links, head: Indices, cha
     return count
 
 
-def _contract(links: Links, label: Indices, n: int) -> Links:
+def _contract(links: EdgeList, label: Indices, n: int) -> EdgeList:
     m = len(links.a)
-    merged = Links(np.empty(m, INDEX), np.empty(m, INDEX), np.empty(m))
+    merged = EdgeList(np.empty(m, INDEX), np.empty(m, INDEX), np.empty(m))
     count = _merge_links(links, label, merged, np.empty(n, INDEX), np.empty(m, INDEX))
-    return Links(merged.a[:count], merged.b[:count], merged.weight[:count])
+    return EdgeList(merged.a[:count], merged.b[:count], merged.weight[:count])
 
 
 @loop
-def _join_dominant(links: Links, degree: Floats, bound: float, parent: Indices, used: Mask) -> None:
+def _join_dominant(links: EdgeList, degree: Floats, bound: float, parent: Indices, used: Mask) -> None:
     """Padberg and Rinaldi's first two tests: a link weighs the bound, or half the degree of one of its ends.
 
     In the second, moving that end across makes no cut heavier. It may move only while it is on its own.
@@ -92,7 +92,7 @@ def _join_by_adjacency(
         previous, node = node, pop(heap)
         attachment[node] = -1.0
         for slot in range(graph.first[node], graph.first[node + 1]):
-            other = graph.to[slot] + 0
+            other = wide(graph.to[slot])
             before = attachment[other]
             if before < 0:
                 continue
@@ -106,7 +106,7 @@ def _join_by_adjacency(
     union(parent, previous, node)
 
 
-def _mergeable(links: Links, degree: Floats, bound: float) -> tuple[int, Indices]:
+def _mergeable(links: EdgeList, degree: Floats, bound: float) -> tuple[int, Indices]:
     """One round: the number of nodes that remain, and the one that each node becomes."""
     n = len(degree)
     nodes = np.arange(n, dtype=INDEX)
@@ -123,11 +123,11 @@ def _expand(labels: list[Indices], side: Mask) -> Mask:
     return side
 
 
-def lightest_cut(n: int, links: Links, stop: Stop) -> Solution:
+def lightest_cut(n: int, links: EdgeList, stop: Stop) -> Solution:
     """One side of a minimum cut of a graph with n >= 2 nodes, which its links of positive weight connect."""
     real = (links.weight > 0) & (links.a != links.b)
     if not real.all():
-        links = Links(links.a[real], links.b[real], links.weight[real])
+        links = EdgeList(links.a[real], links.b[real], links.weight[real])
     labels: list[Indices] = []
     bound, depth, side, count, stalled = np.inf, 0, mask_of(0, n), n, False
     budget = _BUDGET

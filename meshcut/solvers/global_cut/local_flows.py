@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...kernels.arrays import INDEX, Floats, Indices, Mask, mask_of
+from ...kernels.arrays import INDEX, Floats, Indices, Mask, mask_of, wide
 from ...kernels.heap import Heap, lower, new_heap, pop, push
 from ...kernels.jit import loop, step
 from ...kernels.search import Graph
@@ -30,7 +30,7 @@ _FAR = 64  # a path that took more nodes to find is filled, for the sake of the 
 _ABSORBED = 2**31 - 1
 
 
-class _Flow(NamedTuple):
+class _LocalFlow(NamedTuple):
     """A residual network, with the breadth-first search that augments it."""
 
     room: Floats  # by dart
@@ -55,7 +55,7 @@ class _Sets(NamedTuple):
 
 
 @step
-def _augment(flow: _Flow, end: int, last: int, wanted: float) -> float:
+def _augment(flow: _LocalFlow, end: int, last: int, wanted: float) -> float:
     """Send what fits along the search's path to a place in the queue, and over a last dart."""
     amount, at = min(wanted if end < _FAR else np.inf, flow.room[last]), end
     while at > 0 and amount > 0:
@@ -72,7 +72,7 @@ def _augment(flow: _Flow, end: int, last: int, wanted: float) -> float:
 
 
 @step
-def _search(graph: Graph, flow: _Flow, missing: float, least: float, budget: float) -> tuple[float, int, int]:
+def _search(graph: Graph, flow: _LocalFlow, missing: float, least: float, budget: float) -> tuple[float, int, int]:
     """Send flow along the paths of one search over darts with more than the least room, until one is blocked.
 
     Returns the flow still missing, the number of nodes reached if there is no path at all, and the slots scanned.
@@ -84,14 +84,14 @@ def _search(graph: Graph, flow: _Flow, missing: float, least: float, budget: flo
         if work > budget:
             return missing, 0, work
         for slot in range(graph.first[flow.queue[at]], graph.first[flow.queue[at] + 1]):
-            other, dart, end = graph.to[slot], graph.dart[slot] + 0, at
+            other, dart, end = graph.to[slot], wide(graph.dart[slot]), at
             if flow.room[dart] <= least or flow.seen[other] == flow.clock[0]:
                 continue
             if flow.seen[other] != _ABSORBED:
                 flow.seen[other] = flow.clock[0]
                 flow.queue[size], flow.previous[size], flow.dart[size] = other, at, dart
                 size += 1
-                dart, end = flow.exit[other] + 0, size - 1
+                dart, end = wide(flow.exit[other]), size - 1
                 if dart < 0 or flow.room[dart] <= least:
                     continue
             missing, sent = missing - _augment(flow, end, dart, missing), True
@@ -102,7 +102,7 @@ def _search(graph: Graph, flow: _Flow, missing: float, least: float, budget: flo
 
 
 @step
-def _drain(graph: Graph, flow: _Flow, bound: float, budget: float, stop: Stop) -> int:
+def _drain(graph: Graph, flow: _LocalFlow, bound: float, budget: float, stop: Stop) -> int:
     """Send the bound from the queue's first node to the set.
 
     Returns 0, or the size of the queued side of a cut that prevents it, or -1 if the budget runs out.
@@ -125,7 +125,7 @@ def _drain(graph: Graph, flow: _Flow, bound: float, budget: float, stop: Stop) -
 
 
 @step
-def _weigh(graph: Graph, weights: Floats, flow: _Flow, size: int) -> float:
+def _weigh(graph: Graph, weights: Floats, flow: _LocalFlow, size: int) -> float:
     """The weight of the cut around what the last search reached."""
     total = 0.0
     for at in range(size):
@@ -136,12 +136,12 @@ def _weigh(graph: Graph, weights: Floats, flow: _Flow, size: int) -> float:
 
 
 @step
-def _absorb(graph: Graph, flow: _Flow, sets: _Sets, node: int) -> None:
+def _absorb(graph: Graph, flow: _LocalFlow, sets: _Sets, node: int) -> None:
     sets.members[0] += 1
     sets.members[sets.members[0]] = node
     flow.seen[node], sets.leader[node] = _ABSORBED, sets.members[1]
     for slot in range(graph.first[node], graph.first[node + 1]):
-        other, room = graph.to[slot] + 0, flow.room[graph.dart[slot] ^ 1]
+        other, room = wide(graph.to[slot]), flow.room[graph.dart[slot] ^ 1]
         flow.exit[other] = graph.dart[slot] ^ 1
         if sets.leader[other] >= 0:
             continue
@@ -154,7 +154,7 @@ def _absorb(graph: Graph, flow: _Flow, sets: _Sets, node: int) -> None:
 
 
 @step
-def _finish_set(graph: Graph, weights: Floats, flow: _Flow, sets: _Sets, bound: float) -> None:
+def _finish_set(graph: Graph, weights: Floats, flow: _LocalFlow, sets: _Sets, bound: float) -> None:
     """Make its nodes ordinary ones again. Its flow is then no circulation, and has to go."""
     for at in range(sets.members[0]):
         node = sets.members[at + 1]
@@ -171,10 +171,10 @@ def _finish_set(graph: Graph, weights: Floats, flow: _Flow, sets: _Sets, bound: 
 
 
 @step
-def _roomiest(graph: Graph, flow: _Flow, sets: _Sets) -> int:
+def _roomiest(graph: Graph, flow: _LocalFlow, sets: _Sets) -> int:
     """Take the node with the most room towards the set, or nearly: flow may have used up what it was offered."""
     while True:
-        node, room = pop(sets.heap) + 0, 0.0
+        node, room = wide(pop(sets.heap)), 0.0
         for slot in range(graph.first[node], graph.first[node + 1]):
             if flow.seen[graph.to[slot]] == _ABSORBED:
                 room += flow.room[graph.dart[slot]]
@@ -186,7 +186,7 @@ def _roomiest(graph: Graph, flow: _Flow, sets: _Sets) -> int:
 
 @loop
 def _absorb_until_cut(
-    graph: Graph, weights: Floats, flow: _Flow, sets: _Sets, unset: int, bound: float, budget: float, stop: Stop
+    graph: Graph, weights: Floats, flow: _LocalFlow, sets: _Sets, unset: int, bound: float, budget: float, stop: Stop
 ) -> tuple[int, float, int]:
     """Absorb nodes until one reveals a cut lighter than the bound. No node before `unset` is without a set.
 
@@ -222,7 +222,7 @@ def join_by_flows(
     queue, previous, dart, exits = np.full((4, n), -1, INDEX)
     search = np.zeros(n, INDEX), queue, previous, dart, np.zeros(1, INDEX), exits
     log = np.zeros(m, bool), np.zeros(m + 1, INDEX)
-    flow = _Flow(np.minimum(weights, bound).repeat(2), *search, *log, np.array([4.0 * m]))
+    flow = _LocalFlow(np.minimum(weights, bound).repeat(2), *search, *log, np.array([4.0 * m]))
     sets = _Sets(np.full(n, -1, INDEX), np.zeros(n + 1, INDEX), new_heap(n), np.full(n, -1.0))
     side, ceiling, unset = queue[:0], bound, 0
     queue[0] = np.diff(graph.first).argmax()  # searches need not cross a hub that is absorbed first

@@ -10,7 +10,7 @@ import numpy as np
 from ...embedding import Embedding
 from ...embedding.trees import path_from_root
 from ...homology.arcs import tour
-from ...kernels.arrays import INDEX, Floats, Indices, Mask, mask_of, odd_mask
+from ...kernels.arrays import INDEX, Floats, Indices, Mask, mask_of, odd_mask, wide
 from ...kernels.heap import pop
 from ...kernels.jit import loop, step
 from ...kernels.search import Network, Search, begin, network_of, new_search, reach, reached, relax, shortest_paths
@@ -25,9 +25,9 @@ SMALL = 512  # a graph with no more faces is searched from every vertex; at leas
 def _closes(search: Search, network: Network, dart: Indices, node: int, slot: int) -> bool:
     """Whether a slot of a settled node is off the search's tree and leads to a node that is no farther."""
     other = network.to[slot]
-    if not reached(search, other + 0) or search.distance[other] > search.distance[node]:
+    if not reached(search, wide(other)) or search.distance[other] > search.distance[node]:
         return False
-    for end in (node, other + 0):
+    for end in (node, wide(other)):
         if search.via[end] >= 0 and dart[search.via[end]] >> 1 == dart[slot] >> 1:
             return False
     return True
@@ -40,10 +40,10 @@ def _search_all(search: Search, network: Network, dart: Indices, tail: Indices, 
         begin(search, 0)
         reach(search, root, 0.0, -1)
         while search.heap.size[0] > 0 and 2 * search.heap.key[0] < cap:
-            node = pop(search.heap) + 0
+            node = wide(pop(search.heap))
             relax(search, network, node)
             for slot in range(network.first[node], network.first[node + 1]):
-                other = network.to[slot] + 0
+                other = wide(network.to[slot])
                 length = search.distance[node] + network.length[slot] + search.distance[other]
                 if length < cap and _closes(search, network, dart, node, slot):
                     cap = length
@@ -52,7 +52,7 @@ def _search_all(search: Search, network: Network, dart: Indices, tail: Indices, 
                     for end in (node, other):
                         while search.via[end] >= 0:
                             cycle[dart[search.via[end]] >> 1] ^= True
-                            end = tail[dart[search.via[end]]] + 0
+                            end = wide(tail[dart[search.via[end]]])
 
 
 def _shares(embedding: Embedding, order: Indices, off_tree: Mask) -> tuple[int, int]:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...embedding import Embedding
-from ...kernels.arrays import INDEX, Floats, Indices, Mask
+from ...kernels.arrays import INDEX, Floats, Indices, Mask, wide
 from ...kernels.heap import pop
 from ...kernels.jit import loop, step
 from ...kernels.progress import report
@@ -92,7 +92,7 @@ def _stamp_rim(graph: _CutGraph, stamp: int, start: int, sources: Indices) -> in
 @step
 def _offer(graph: _CutGraph, search: Search, dart: int, distance: float, limit: float) -> None:
     """Extend a path by a dart. All of the far rim is one state, the last."""
-    head, distance = graph.tail[dart ^ 1] + 0, distance + graph.weights[dart >> 1]
+    head, distance = wide(graph.tail[dart ^ 1]), distance + graph.weights[dart >> 1]
     if graph.degree[head] > 0:
         if graph.stamp[dart ^ 1] == search.clock[0]:
             return
@@ -105,15 +105,15 @@ def _offer(graph: _CutGraph, search: Search, dart: int, distance: float, limit: 
 def _cross_annulus(graph: _CutGraph, search: Search, a: int, b: int, limit: float, sources: Indices) -> int:
     """The last dart of the lightest path between the rims of two darts, or -1 if none is under the limit."""
     begin(search, 0)
-    for i in range(_stamp_rim(graph, search.clock[0] + 0, _short_rim(graph, a, b), sources)):
-        _offer(graph, search, sources[i] + 0, 0.0, limit)
+    for i in range(_stamp_rim(graph, wide(search.clock[0]), _short_rim(graph, a, b), sources)):
+        _offer(graph, search, wide(sources[i]), 0.0, limit)
     while search.heap.size[0] > 0:
         vertex = pop(search.heap)
         if vertex == len(graph.degree):
             return search.via[vertex]
         dart = back = search.via[vertex] ^ 1
         while graph.next[dart ^ 1] != back:
-            dart = graph.next[dart ^ 1] + 0
+            dart = wide(graph.next[dart ^ 1])
             _offer(graph, search, dart, search.distance[vertex], limit)
     return -1
 
@@ -123,16 +123,16 @@ def _exchange(graph: _CutGraph, search: Search, first: int, sources: Indices) ->
     """Replace the branch that starts with a dart by a lighter one, if there is one. Returns the gain."""
     size, weight = _follow_branch(graph, first)
     for i in range(size):
-        _choose(graph, graph.branch[i] + 0, -1)
+        _choose(graph, wide(graph.branch[i]), -1)
     a, b = _turn(graph, first), _turn(graph, graph.branch[size - 1] ^ 1)
-    dart = _cross_annulus(graph, search, a, b, weight * (1 - _ROUNDING), sources) + 0
+    dart = wide(_cross_annulus(graph, search, a, b, weight * (1 - _ROUNDING), sources))
     if dart < 0:
         for i in range(size):
-            _choose(graph, graph.branch[i] + 0, 1)
+            _choose(graph, wide(graph.branch[i]), 1)
         return 0.0
     while graph.stamp[dart] != search.clock[0]:
         _choose(graph, dart, 1)
-        dart = search.via[graph.tail[dart]] + 0
+        dart = wide(search.via[graph.tail[dart]])
     _choose(graph, dart, 1)
     return weight - search.distance[len(graph.degree)]
 
@@ -144,9 +144,9 @@ def _sweep(graph: _CutGraph, search: Search, starts: Indices, sources: Indices, 
     for dart in starts:
         if stop[0] or not graph.chosen[dart >> 1] or graph.degree[graph.tail[dart]] < 3:
             continue
-        size, _ = _follow_branch(graph, dart + 0)
+        size, _ = _follow_branch(graph, wide(dart))
         if dart < graph.branch[size - 1] ^ 1:
-            gain += _exchange(graph, search, dart + 0, sources)
+            gain += _exchange(graph, search, wide(dart), sources)
     return gain
 
 

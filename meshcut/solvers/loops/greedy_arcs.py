@@ -8,7 +8,7 @@ import numpy as np
 
 from ...embedding import Embedding
 from ...homology.coforest import without_dangling
-from ...kernels.arrays import INDEX, Floats, Indices, Mask, indices_of
+from ...kernels.arrays import INDEX, Floats, Indices, Mask, indices_of, wide
 from ...kernels.heap import pop
 from ...kernels.jit import loop
 from ...kernels.progress import report
@@ -25,9 +25,9 @@ def _add_forest(search: Search, network: Network, dart: Indices, roots: Indices,
     begin(search, 0)
     search.distance[:] = np.inf
     for root in roots:
-        reach(search, root + 0, 0.0, -1)
+        reach(search, wide(root), 0.0, -1)
     while search.heap.size[0] > 0:
-        vertex = pop(search.heap) + 0
+        vertex = wide(pop(search.heap))
         if search.via[vertex] >= 0:
             edges[dart[search.via[vertex]] >> 1] = True
         relax(search, network, vertex)

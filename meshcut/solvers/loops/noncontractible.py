@@ -16,7 +16,7 @@ import numpy as np
 from ...embedding import Darts, Embedding
 from ...embedding.trees import breadth_first
 from ...homology.disks import FACE, DiskTest, disk_test
-from ...kernels.arrays import INDEX, Floats, Indices, Longs, Mask, indices_of
+from ...kernels.arrays import INDEX, Floats, Indices, Longs, Mask, indices_of, wide
 from ...kernels.heap import pop
 from ...kernels.jit import loop, step
 from ...kernels.search import BLOCKED, Network, Search, begin, network_of, new_search, reach, reached, relax
@@ -37,7 +37,7 @@ class Paths(NamedTuple):
     first: Indices  # path i is `roots[first[i]:first[i + 1]]`
 
 
-class Tree(NamedTuple):
+class StretchTree(NamedTuple):
     """The tree of one stretch, and which edges are known to close contractible cycles in it."""
 
     settled: Indices
@@ -51,7 +51,7 @@ class Tree(NamedTuple):
     n_faces: int
 
 
-class Best(NamedTuple):
+class BestCycle(NamedTuple):
     weight: Floats  # one entry
     cycle: Indices  # the number of darts, then the darts
     trial: Indices  # the darts of the cycle being tested
@@ -60,16 +60,16 @@ class Best(NamedTuple):
     weights: Floats  # by edge
 
 
-def _new_tree(embedding: Embedding) -> Tree:
+def _new_tree(embedding: Embedding) -> StretchTree:
     settled, up = np.empty((2, embedding.n_vertices), INDEX)
     seen, pending, remainder, stack = np.zeros((4, embedding.n_faces + 1), INDEX)
     trivial = np.zeros(embedding.n_edges, INDEX)
-    return Tree(settled, up, trivial, seen, pending, remainder, stack, embedding.graph.dart, embedding.n_faces)
+    return StretchTree(settled, up, trivial, seen, pending, remainder, stack, embedding.graph.dart, embedding.n_faces)
 
 
-def _new_best(n: int, test: DiskTest, weights: Floats, cap: float) -> Best:
+def _new_best(n: int, test: DiskTest, weights: Floats, cap: float) -> BestCycle:
     cycle, trial, scratch = np.zeros((3, n + 1), INDEX)
-    return Best(np.array([cap]), cycle, trial, scratch, np.zeros(test.words.shape[1], np.int64), weights)
+    return BestCycle(np.array([cap]), cycle, trial, scratch, np.zeros(test.words.shape[1], np.int64), weights)
 
 
 @loop
@@ -111,7 +111,7 @@ def _cut_graph(embedding: Embedding, components: Mask) -> Paths:
 
 
 @step
-def _null_homologous(test: DiskTest, best: Best, size: int) -> bool:
+def _null_homologous(test: DiskTest, best: BestCycle, size: int) -> bool:
     for word in range(len(best.signature)):
         best.signature[word] = 0
     for i in range(size):
@@ -143,7 +143,7 @@ def _has_disk_side(darts: Darts, test: DiskTest, cycle: Indices, size: int) -> b
 
 
 @step
-def _ascend(darts: Darts, tree: Tree, v: int, path: Indices) -> int:
+def _ascend(darts: Darts, tree: StretchTree, v: int, path: Indices) -> int:
     size = 0
     while tree.up[v] >= 0:
         path[size] = tree.up[v]
@@ -153,7 +153,7 @@ def _ascend(darts: Darts, tree: Tree, v: int, path: Indices) -> int:
 
 
 @step
-def _close(darts: Darts, tree: Tree, best: Best, d: int) -> int:
+def _close(darts: Darts, tree: StretchTree, best: BestCycle, d: int) -> int:
     """Make the cycle that a dart closes the trial, and return its number of darts."""
     up, down = (
         _ascend(darts, tree, darts.tail[d ^ 1], best.trial),
@@ -168,7 +168,7 @@ def _close(darts: Darts, tree: Tree, best: Best, d: int) -> int:
 
 
 @step
-def _keep_if_lighter(best: Best, size: int) -> None:
+def _keep_if_lighter(best: BestCycle, size: int) -> None:
     weight = 0.0
     for i in range(size):
         weight += best.weights[best.trial[i] >> 1]
@@ -179,7 +179,7 @@ def _keep_if_lighter(best: Best, size: int) -> None:
 
 
 @step
-def _clear(darts: Darts, tree: Tree, run: int, edge: int) -> None:
+def _clear(darts: Darts, tree: StretchTree, run: int, edge: int) -> None:
     """Record an edge as trivial, and with it the last edge of each face whose others are."""
     size = 1
     tree.stack[0] = edge
@@ -212,7 +212,7 @@ def _grow_tree(
     search: Search,
     network: Network,
     darts: Darts,
-    tree: Tree,
+    tree: StretchTree,
     paths: Paths,
     low: int,
     high: int,
@@ -221,10 +221,10 @@ def _grow_tree(
     """Settle the vertices nearer to a stretch than a radius, and return their number."""
     begin(search, 0)
     for i in range(low, high):
-        reach(search, paths.roots[i] + 0, 0.0, -1 - i)
+        reach(search, wide(paths.roots[i]), 0.0, -1 - i)
     count = 0
     while search.heap.size[0] > 0 and search.heap.key[0] < radius:
-        v = pop(search.heap) + 0
+        v = wide(pop(search.heap))
         relax(search, network, v)
         tree.settled[count], via = v, search.via[v]
         count += 1
@@ -240,9 +240,9 @@ def _lightest_closing(
     search: Search,
     network: Network,
     darts: Darts,
-    tree: Tree,
+    tree: StretchTree,
     test: DiskTest,
-    best: Best,
+    best: BestCycle,
     count: int,
     stop: Stop,
 ) -> float:

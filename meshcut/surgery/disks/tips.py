@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...errors import warn
-from ...kernels.arrays import INDEX, Array, Floats, Indices, Mask, indices_of, mask_of
+from ...kernels.arrays import INDEX, Array, Floats, Indices, Mask, indices_of, mask_of, wide
 from ...kernels.heap import pop
 from ...kernels.jit import loop
 from ...kernels.progress import report
@@ -34,7 +34,7 @@ class Seams(NamedTuple):
 def _join(search: Search, network: Network, dart: Indices, tail: Indices, tips: Indices, seams: Seams) -> None:
     for tip in tips:
         begin(search, 0)
-        reach(search, tip + 0, 0.0, -1)
+        reach(search, wide(tip), 0.0, -1)
         while search.heap.size[0] > 0:
             vertex = pop(search.heap)
             if seams.vertices[vertex]:

@@ -51,7 +51,7 @@ def test_crossing_on_a_twisted_torus_needs_no_cover(twist, monkeypatch):
     classes = meshcut.homology_classes(surface, weights="unit")
     monkeypatch.delattr(one_class, "lightest_subgraph")
     monkeypatch.delattr(one_class.Cover, "__init__")
-    monkeypatch.setattr(sequences._Search, "tighten", lambda self: None)  # leave it all to the enumeration
+    monkeypatch.setattr(sequences._SequenceSearch, "tighten", lambda self: None)  # leave it all to the enumeration
     for best in classes:
         ragged = best.edge_mask ^ surface.embedding.boundary_of(np.arange(surface.n_faces) % 3 == 0)
         assert meshcut.min_homologous(surface, ragged, weights="unit", method="crossing").weight == best.weight

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 import meshcut
 import shapes
 from meshcut.kernels.stop import new_stop
-from meshcut.solvers.flow import graph_of, minimum_cut, network, potentials, push_relabel, waves
+from meshcut.solvers.flow import bucket_search, graph_of, minimum_cut, network, potentials, push_relabel
 from meshcut.solvers.flow.rounding import first_rounding
 
 
@@ -53,7 +53,7 @@ def test_potentials_find_most_of_the_flow_and_may_be_cut_short(mesh, monkeypatch
     for limits in [{"_OFFERS": 1, "_FINER": -8}, {"_BUCKETS": 200}]:
         with monkeypatch.context() as patch:
             for name, value in limits.items():
-                patch.setattr(waves, name, value)
+                patch.setattr(bucket_search, name, value)
             assert first_flow(surface, weights, *seeds) < 0.85 * best
 
 

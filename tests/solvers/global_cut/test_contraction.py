@@ -14,7 +14,7 @@ from meshcut.kernels.progress import listening
 from meshcut.kernels.stop import new_stop
 from meshcut.solvers.flow import graph_of
 from meshcut.solvers.global_cut import contraction
-from meshcut.solvers.global_cut.contraction import Links, lightest_cut
+from meshcut.solvers.global_cut.contraction import EdgeList, lightest_cut
 from meshcut.solvers.global_cut.local_flows import join_by_flows
 from solver_checks import planted, stoer_wagner
 
@@ -30,7 +30,7 @@ def test_contraction_on_regular_graphs_joined_by_a_few_edges(seed, kind, degree)
     weights = shapes.random_weights(rng, len(graph.edges), kind)
     nx.set_edge_attributes(graph, dict(zip(graph.edges, weights, strict=True)), "weight")
     a, b = np.array(graph.edges, np.int32).T.copy()
-    side, lower_bound = lightest_cut(len(graph), Links(a, b, weights), new_stop())
+    side, lower_bound = lightest_cut(len(graph), EdgeList(a, b, weights), new_stop())
     assert lower_bound is None
     assert weights[side[a] != side[b]].sum() == pytest.approx(stoer_wagner(graph))
 
@@ -90,5 +90,5 @@ def test_rings_of_slivers_take_few_rounds(n, m):
 def test_a_stopped_contraction_returns_a_cut_and_a_bound():
     surface, weights, ring, _ = planted("band")
     a, b = surface.embedding.shores.T.copy()
-    side, lower_bound = lightest_cut(surface.n_faces, Links(a, b, weights), new_stop() + 1)
+    side, lower_bound = lightest_cut(surface.n_faces, EdgeList(a, b, weights), new_stop() + 1)
     assert lower_bound <= weights[ring].sum() < weights[side[a] != side[b]].sum()

@@ -39,7 +39,7 @@ class Lists(NamedTuple):
     mark: Array  # by vertex: the roles of the faces around it, if they differ
 
 
-class _Search(NamedTuple):
+class _Buckets(NamedTuple):
     """A bucket is a list of offers, which are numbered from 1. A distance is a label less the potential."""
 
     potential: Longs
@@ -85,7 +85,7 @@ def list_edges(darts: Darts, n_vertices: int, capacity: Capacities, role: Array,
 
 
 @step
-def _file_offers(lists: Lists, search: _Search, low: int, high: int) -> None:
+def _file_offers(lists: Lists, search: _Buckets, low: int, high: int) -> None:
     for offer in range(low, high):
         v = search.vertex[UNSIGNED(offer)]
         bucket = UNSIGNED(search.label[v] - search.potential[v] >> search.shift)
@@ -98,7 +98,7 @@ def _file_offers(lists: Lists, search: _Search, low: int, high: int) -> None:
 
 
 @step
-def _take_bucket(search: _Search, bucket: int) -> int:
+def _take_bucket(search: _Buckets, bucket: int) -> int:
     """Move a bucket's waiting vertices to the batch, and count them."""
     offer, count = search.head[bucket], 0
     search.head[bucket] = 0
@@ -111,7 +111,7 @@ def _take_bucket(search: _Search, bucket: int) -> int:
 
 
 @loop
-def _spread(lists: Lists, search: _Search, size: int) -> tuple[int, bool]:
+def _spread(lists: Lists, search: _Buckets, size: int) -> tuple[int, bool]:
     """Search from the offers below `size` until the goal's label is final, or the offers run out.
 
     Returns a distance below which all labels are final, and whether the search came to its end.
@@ -168,21 +168,21 @@ def _path_from(end: int, via: Array, scratch: Array) -> Array:
     return scratch[: 0 if end < 0 else _trace(via, end, scratch)].copy()
 
 
-class Waves:
+class BucketSearch:
     """Potentials on the vertices, which rise by searches whose lengths are the room that they leave."""
 
     def __init__(self, lists: Lists, typical: int) -> None:
         self.potential = np.zeros(len(lists.mark), np.int64)
         self._lists, self._shift, self._headroom = lists, max(typical.bit_length() - _FINER, 0), FARTHEST
 
-    def _new_search(self, starts: Array) -> tuple[_Search, int]:
+    def _new_search(self, starts: Array) -> tuple[_Buckets, int]:
         n, end = len(self.potential), len(starts) + 1
         head = np.zeros(min(FARTHEST >> self._shift, _BUCKETS, 4 * n + 4096), UNSIGNED)
         radius = min(len(head) << self._shift, self._headroom)
         label, (via, batch) = self.potential + radius, np.empty((2, n + 1), UNSIGNED)
         following, vertex, sender = np.empty((3, _OFFERS * n), UNSIGNED)
         label[starts], vertex[1:end], sender[: len(starts)] = self.potential[starts], starts, starts
-        return _Search(self.potential, label, via, head, following, vertex, sender, batch, self._shift), radius
+        return _Buckets(self.potential, label, via, head, following, vertex, sender, batch, self._shift), radius
 
     def spread(self, starts: Array) -> tuple[Array, int]:
         """Add to each potential its distance from the starts, up to that of the goal, or less if that is too far.
