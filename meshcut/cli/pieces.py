@@ -42,7 +42,7 @@ def _in_order(pieces: CutMesh) -> Longs:
 
 def rows(pieces: CutMesh) -> list[Facts]:
     """The parts in the order of their files. An open one has no volume."""
-    from ..surgery.bodies import volumes_and_areas
+    from ..geometry.triangles import volumes_and_areas
 
     mesh, part = pieces.surface.mesh, pieces.part_of_face
     sizes, is_open = np.bincount(part), np.bincount(part, (mesh.twin < 0).reshape(-1, 3).any(axis=1)) > 0

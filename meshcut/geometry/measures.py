@@ -1,12 +1,17 @@
-"""Measures of a surface's triangles, in the order of its embedding."""
+"""Measures of a surface's triangles and components, in the order of its embedding."""
+
+from typing import NamedTuple
 
 import numpy as np
 
-from ..kernels.arrays import Floats, Indices
+from ..kernels.arrays import Floats, Indices, Longs
 from ..surface import Surface
-from .groups import means
-from .triangles import area_vectors
+from .groups import means, sums
+from .nesting import containers
+from .triangles import area_vectors, volumes_and_areas
 from .vectors import norms, unit
+
+_NEARLY_CLOSED = 0.3  # an open component has an inside if its holes span less than this share of its area
 
 
 def triangles(surface: Surface) -> Indices:
@@ -27,13 +32,52 @@ def face_centroids(surface: Surface) -> Floats:
     return surface.cached("centroids", lambda: surface.points.take(triangles(surface).T, axis=0).mean(axis=0))
 
 
+class Bodies(NamedTuple):
+    """The components of a surface as bodies in space."""
+
+    volume: Floats  # negative if it is wound inwards; 0 if it is too open to say
+    around: Longs  # for a closed one, the component whose cavity it is; otherwise -1
+    outward: Floats  # 1 if its normals point out of the solid, as a cavity's do that point into the cavity; else -1
+
+
+def _hole_areas(surface: Surface) -> Floats:
+    """By component, the area that its holes span."""
+    embedding = surface.embedding
+    darts = np.flatnonzero(embedding.face >= embedding.n_faces)
+    tails, heads = surface.points[embedding.tail[[darts, darts ^ 1]]] - surface.points[0]
+    spans = norms(sums(embedding.face[darts] - embedding.n_faces, np.cross(tails, heads) / 2, embedding.n_holes))
+    return sums(embedding.face_component[embedding.n_faces :], spans, embedding.n_components)
+
+
+def _measure_bodies(surface: Surface) -> Bodies:
+    embedding, faces = surface.embedding, triangles(surface)
+    component = embedding.face_component[: embedding.n_faces]
+    is_open = embedding.component_holes > 0
+    if is_open.any():  # the volume of a cone over an open surface depends on its apex
+        apexes = means(component, face_centroids(surface))
+    else:
+        apexes = np.empty((embedding.n_components, 3))
+        apexes[embedding.vertex_component] = surface.points
+    volume, area = volumes_and_areas(surface.points, faces, component, apexes)
+    winding = np.where(volume < 0, -1.0, 1.0)
+    if is_open.any():
+        volume[_hole_areas(surface) > _NEARLY_CLOSED * area] = 0
+    container = containers(surface.points, faces, component, volume)
+    # An open wall that faces inwards may be the inner one of a larger body, which no ray can tell.
+    volume[is_open & (volume < 0) & (area < area[volume >= 0].max(initial=0))] = 0
+    is_cavity = container >= 0
+    around = np.where(is_cavity & ~is_open & (volume[container] != 0), container, -1)
+    return Bodies(volume, around, np.where(is_cavity, -winding, winding))
+
+
+def bodies_of(surface: Surface) -> Bodies:
+    """Which way each component faces, and which are cavities. The arrays must not be written to."""
+    return surface.cached("bodies", lambda: _measure_bodies(surface))
+
+
 def outward_signs(surface: Surface) -> Floats:
-    """For each component, 1 if its winding encloses a positive volume, and -1 if it is inside out."""
-    component = surface.embedding.face_component[: surface.embedding.n_faces]
-    centroids = face_centroids(surface)
-    middle = means(component, centroids)
-    cones = np.vecdot(centroids - middle.take(component, axis=0), _area_vectors(surface))
-    return np.where(np.bincount(component, cones) < 0, -1.0, 1.0)
+    """For each component, 1 if its normals point out of the solid, and -1 if they point into it."""
+    return bodies_of(surface).outward
 
 
 def face_normals(surface: Surface) -> Floats:

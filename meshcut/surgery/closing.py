@@ -6,12 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ..errors import InputError, warn
+from ..geometry.measures import bodies_of
 from ..kernels.arrays import Floats, Longs
 from ..kernels.stop import run_stoppable
 from ..repair.pieces import in_order
 from ..results import Curves, CutMesh
 from ..surface import Surface
-from .bodies import bodies_of, turned_outward
+from .bodies import turned_outward
 from .caps import Closed, close_pieces
 from .draft import Draft, find_sides, finish, unglue
 

@@ -12,6 +12,7 @@ import shapes
 import surgery_checks as checks
 from conftest import REFERENCE, shared_surface
 from meshcut.curves.handles import linking
+from meshcut.geometry.box_tree import box_tree
 from meshcut.solvers.loops import subspace_basis
 
 AXES = np.eye(3, dtype=int)
@@ -177,7 +178,8 @@ def test_the_tree_of_boxes_misses_no_crossing(seed):
     rng = np.random.default_rng(seed)
     sizes = rng.integers(3, 70, 6)
     polygons = [linking._polygons(rng.normal(size=(sizes.sum(), 3)), sizes) for _ in range(2)]
-    linked = np.empty((6, 6), bool)
-    linking._link_all(polygons[0], linking._box_tree(polygons[0].points), polygons[1], 0, linked)
-    loops, lifted = (np.split(each.points, each.first[1:-1]) for each in polygons)
+    linked = np.zeros((6, 6), bool)
+    linking._link_all(polygons[0], box_tree(polygons[0].points, polygons[0].segments), polygons[1], linked)
+    opened = (np.split(each.points, np.cumsum(sizes)[:-1]) for each in polygons)
+    loops, lifted = ([np.vstack([points, points[:1]]) for points in each] for each in opened)
     assert linked.any() and linked.tolist() == [[linking_number(a, b) % 2 == 1 for b in lifted] for a in loops]

@@ -9,10 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...geometry.box_tree import START, BoxTree, box_of, box_tree, next_slot
+from ...geometry.groups import bounds
+from ...geometry.measures import outward_signs
+from ...geometry.vectors import OBLIQUE_FRAME, norms, unit
 from ...kernels.arrays import Floats, Indices, Longs, Mask
 from ...kernels.jit import loop, step
 from ...surface import Surface
-from .solid import solid_signs
 from .turns import clear_turns
 
 # Vertices move this share of the way to their neighbours. That gives flat faces an area, and parts sheets
@@ -20,105 +23,64 @@ from .turns import clear_turns
 _RELAX = 1e-6
 _LIFT = 1e-8  # in edge lengths; well under `_RELAX`, to fit between those sheets
 _STATION = 0.37  # how far along its darts a lifted loop crosses them; any value that meshes do not favour
-_VIEW = np.linalg.qr(np.sqrt([[2, 3, 5], [19, 7, 31], [13, 43, 11]]))[0]  # oblique to any grid
 
 
-class Polygons(NamedTuple):
-    """Polygons in view coordinates. Polygon i is `points[first[i]:first[i + 1]]`, and ends as it starts."""
+class _SpaceCurves(NamedTuple):
+    """Polygons in view coordinates. Segment i starts at point i."""
 
     points: Floats
-    first: Longs
-    low: Floats  # the corners of each bounding box
-    high: Floats
+    segments: Longs  # (n, 2)
+    polygon: Longs  # by segment, ascending
+
+    def among(self, wanted: range) -> "_SpaceCurves":
+        """Some consecutive polygons, numbered from 0."""
+        start, stop = np.searchsorted(self.polygon, [wanted.start, wanted.stop])
+        rows = slice(start, stop)
+        return _SpaceCurves(self.points[rows], self.segments[rows] - start, self.polygon[rows] - wanted.start)
 
 
-def _polygons(points: Floats, sizes: Longs) -> Polygons:
+def _polygons(points: Floats, sizes: Longs) -> _SpaceCurves:
     ends = np.cumsum(sizes)
-    closed = np.insert(points, ends, points[ends - sizes], axis=0)
-    first = np.append(0, np.cumsum(sizes + 1))
-    return Polygons(closed, first, *(best.reduceat(closed, first[:-1]) for best in (np.minimum, np.maximum)))
-
-
-def _box_tree(points: Floats) -> Floats:
-    """(2n, 4): boxes as (x, y, -x, -y) minima. Row n + i bounds segment i, and row j the rows 2j and 2j + 1."""
-    corners = np.hstack([points[:, :2], -points[:, :2]])
-    n = 1 << len(points).bit_length()
-    tree = np.full((2 * n, 4), np.inf)
-    tree[n : n + len(points) - 1] = np.minimum(corners[:-1], corners[1:])
-    while n := n // 2:
-        tree[n : 2 * n] = np.minimum(tree[2 * n : 4 * n : 2], tree[2 * n + 1 : 4 * n : 2])
-    return tree
+    segments = np.arange(len(points))[:, None] + [0, 1]
+    segments[ends - 1, 1] = ends - sizes
+    return _SpaceCurves(points, segments, np.repeat(np.arange(len(sizes)), sizes))
 
 
 @step
-def _side(a: Floats, i: int, b: Floats, j: int) -> float:
+def _side(a: _SpaceCurves, i: int, b: _SpaceCurves, j: int) -> float:
     """Positive if point j of b is seen to the left of segment i of a."""
-    dx, dy = a[i + 1, 0] - a[i, 0], a[i + 1, 1] - a[i, 1]
-    return dx * (b[j, 1] - a[i, 1]) - dy * (b[j, 0] - a[i, 0])
+    dx = a.points[a.segments[i, 1], 0] - a.points[i, 0]
+    dy = a.points[a.segments[i, 1], 1] - a.points[i, 1]
+    return dx * (b.points[j, 1] - a.points[i, 1]) - dy * (b.points[j, 0] - a.points[i, 0])
 
 
 @step
-def _passes_over(a: Floats, i: int, b: Floats, j: int) -> bool:
+def _passes_over(a: _SpaceCurves, i: int, b: _SpaceCurves, j: int) -> bool:
     """Whether segment j of b is seen to cross in front of segment i of a."""
-    b0, b1 = _side(a, i, b, j), _side(a, i, b, j + 1)
+    after_i, after_j = a.segments[i, 1], b.segments[j, 1]
+    b0, b1 = _side(a, i, b, j), _side(a, i, b, after_j)
     if (b0 > 0) == (b1 > 0):
         return False
-    a0, a1 = _side(b, j, a, i), _side(b, j, a, i + 1)
+    a0, a1 = _side(b, j, a, i), _side(b, j, a, after_i)
     if (a0 > 0) == (a1 > 0):
         return False
-    rise_a, rise_b = (a[i + 1, 2] - a[i, 2]) * a0 / (a0 - a1), (b[j + 1, 2] - b[j, 2]) * b0 / (b0 - b1)
-    return b[j, 2] - a[i, 2] > rise_a - rise_b
-
-
-@step
-def _misses(points: Floats, j: int, tree: Floats, row: int) -> bool:
-    for axis in range(2):
-        here, there = points[j, axis], points[j + 1, axis]
-        if max(here, there) < tree[row, axis] or -min(here, there) < tree[row, axis + 2]:
-            return True
-    return False
-
-
-@step
-def _passes_oddly(loops: Polygons, tree: Floats, a: int, points: Floats, j: int) -> bool:
-    """Whether segment j of some points passes over polygon a an odd number of times.
-
-    The polygon is walked in aligned runs of 2^level segments, as long as their boxes allow.
-    """
-    odd, i, level = False, loops.first[a], 0
-    while i < loops.first[a + 1] - 1:
-        if not _misses(points, j, tree, len(tree) // 2 + i >> level):
-            if level > 0:
-                level -= 1
-                continue
-            odd ^= _passes_over(loops.points, i, points, j)
-        i += 1 << level
-        while i >> level & 1 == 0:
-            level += 1
-    return odd
-
-
-@step
-def _are_linked(loops: Polygons, tree: Floats, a: int, lifted: Polygons, b: int) -> bool:
-    for axis in range(3):
-        if loops.high[a, axis] < lifted.low[b, axis] or lifted.high[b, axis] < loops.low[a, axis]:
-            return False
-    linked = False
-    for j in range(lifted.first[b], lifted.first[b + 1] - 1):
-        linked ^= _passes_oddly(loops, tree, a, lifted.points, j)
-    return linked
+    rise_a = (a.points[after_i, 2] - a.points[i, 2]) * a0 / (a0 - a1)
+    rise_b = (b.points[after_j, 2] - b.points[j, 2]) * b0 / (b0 - b1)
+    return b.points[j, 2] - a.points[i, 2] > rise_a - rise_b
 
 
 @loop
-def _link_all(loops: Polygons, tree: Floats, lifted: Polygons, start: int, linked: Mask) -> None:
-    for a in range(len(linked)):
-        for b in range(len(linked)):
-            linked[a, b] = _are_linked(loops, tree, start + a, lifted, start + b)
-
-
-def _unit(vectors: Floats) -> Floats:
-    lengths = np.linalg.norm(vectors, axis=1, keepdims=True)
-    return np.divide(vectors, lengths, out=np.zeros_like(vectors), where=lengths > 0)
+def _link_all(loops: _SpaceCurves, tree: BoxTree, lifted: _SpaceCurves, linked: Mask) -> None:
+    for j in range(len(lifted.segments)):
+        low, high = box_of(lifted.points, lifted.segments, j)
+        behind = (low[0], low[1], tree.low[1, 2]), high
+        slot = START
+        while True:
+            slot = next_slot(tree, slot, behind, 0.0)
+            if slot < 0:
+                break
+            i = tree.order[slot]
+            linked[loops.polygon[i], lifted.polygon[j]] ^= _passes_over(loops, i, lifted, j)
 
 
 def _relaxed_points(surface: Surface) -> Floats:
@@ -127,7 +89,7 @@ def _relaxed_points(surface: Surface) -> Floats:
     origins = surface.points[np.unique(component, return_index=True)[1]]
     points = surface.points - origins[component]
     around = np.add.reduceat(points[graph.to], graph.first[:-1]) / np.diff(graph.first)[:, None]
-    return (points + _RELAX * (around - points)) @ (_VIEW * np.linalg.det(_VIEW))
+    return (points + _RELAX * (around - points)) @ (OBLIQUE_FRAME * np.linalg.det(OBLIQUE_FRAME))
 
 
 def _outward_normals(surface: Surface, points: Floats, darts: Indices) -> Floats:
@@ -138,8 +100,8 @@ def _outward_normals(surface: Surface, points: Floats, darts: Indices) -> Floats
     for side, sign in ((darts, 1), (darts ^ 1, -1)):
         apex = points[embedding.tail[embedding.next[side] ^ 1]]
         is_face = embedding.face[side] < embedding.n_faces
-        normals += sign * is_face[:, None] * _unit(np.cross(head - tail, apex - tail))
-    return _unit(normals) * solid_signs(surface)[embedding.vertex_component[embedding.tail[darts]], None]
+        normals += sign * is_face[:, None] * unit(np.cross(head - tail, apex - tail))
+    return unit(normals) * outward_signs(surface)[embedding.vertex_component[embedding.tail[darts]], None]
 
 
 class Linking:
@@ -150,19 +112,20 @@ class Linking:
     def __init__(self, surface: Surface, walks: list[Indices]) -> None:
         tail, points = surface.embedding.tail, _relaxed_points(surface)
         self._loops = _polygons(points[tail[np.concatenate(walks)]], np.array([len(walk) for walk in walks]))
-        self._tree = _box_tree(self._loops.points)
 
         darts, walk = clear_turns(surface.embedding, walks)
         along, sizes = points[tail[darts ^ 1]] - points[tail[darts]], np.bincount(walk)
         stations, normals = points[tail[darts]] + _STATION * along, _outward_normals(surface, points, darts)
-        heights = _LIFT * np.linalg.norm(along, axis=1, keepdims=True)
+        heights = _LIFT * norms(along)[:, None]
         self._lifted = _polygons(stations + heights * normals, sizes)
 
-        spokes = _unit(stations - (self._loops.low + self._loops.high)[walk] / 2)
+        low, high = bounds(self._loops.polygon, self._loops.points, len(walks))
+        spokes = unit(stations - (low + high)[walk] / 2)
         self.bulge = np.bincount(walk, np.vecdot(spokes, normals)) / sizes
 
     def among(self, walks: range) -> Mask:
         """(k, k): whether each of some consecutive walks links the lifted copy of each."""
-        linked = np.empty((len(walks), len(walks)), bool)
-        _link_all(self._loops, self._tree, self._lifted, walks.start, linked)
+        loops = self._loops.among(walks)
+        linked = np.zeros((len(walks), len(walks)), bool)
+        _link_all(loops, box_tree(loops.points, loops.segments), self._lifted.among(walks), linked)
         return linked

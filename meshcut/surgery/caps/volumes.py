@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...geometry.triangles import area_vectors
+from ...geometry.nesting import windings_of_shells
+from ...geometry.triangles import area_vectors, volumes_and_areas
 from ...geometry.vectors import resolution
 from ...kernels.arrays import Floats, Longs, Mask
 from ...kernels.stop import Stop
-from ..bodies import Rays, volumes_and_areas
 from ..draft import Draft, components_of
 from .borders import HOLE
 
@@ -55,11 +55,12 @@ def with_hollows(draft: Draft, solids: Solids, of_cavity: Mask) -> Solids:
     if not hollow.any():
         return solids
     n = len(hollow)
-    rays, owner = Rays(draft.vertices, draft.faces, solids.of_vertex[draft.faces[:, 0]], n), np.arange(n)
-    largest = np.where(of_cavity, -np.inf, solids.volume).argmax()
-    for inner in np.flatnonzero(hollow).tolist():
-        around = np.flatnonzero(~of_cavity & (rays.windings(inner) > 0))
-        owner[inner] = around[solids.volume[around].argmin()] if len(around) else largest
+    shell = solids.of_vertex[draft.faces[:, 0]]
+    inner, outer, number = windings_of_shells(draft.vertices, draft.faces, shell, np.flatnonzero(hollow))
+    holding = np.flatnonzero((number > 0) & ~of_cavity[outer])
+    smallest_last = holding[np.argsort(-solids.volume[outer[holding]])]
+    owner = np.where(hollow, np.where(of_cavity, -np.inf, solids.volume).argmax(), np.arange(n))
+    owner[inner[smallest_last]] = outer[smallest_last]
     volume, least = (np.bincount(owner, values, n).astype(float) for values in (solids.volume, solids.least))
     return Solids(owner[solids.of_vertex], volume, least, np.maximum(solids.wanted, 2 * least))
 
