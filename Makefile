@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test test-lowest lint notebooks bench clean
+.PHONY: demo test test-lowest lint notebooks docs bench clean
 
 demo: .venv/.has-base
 	mkdir -p demo
@@ -24,11 +24,14 @@ lint: .venv/.has-test
 notebooks: .venv/.has-test
 	$(BIN)/python notebooks/run.py
 
+docs: .venv/.has-docs
+	$(BIN)/mkdocs build --strict
+
 bench: .venv/.has-bench
 	$(BIN)/python benchmarks/run.py
 
 clean:
-	rm -rf .venv .venv-lowest demo build *.egg-info
+	rm -rf .venv .venv-lowest demo site build *.egg-info
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

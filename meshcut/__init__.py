@@ -8,7 +8,7 @@ from threading import RLock
 
 import lazy_loader
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 _load, _, __all__ = lazy_loader.attach_stub(__name__, __file__)
 _importing = RLock()  # two threads that enter the package by different modules could see one half imported

@@ -264,3 +264,6 @@ def _give_back(edges: _Edges, role: Array, flow: Longs, excess: Longs) -> tuple[
     drain(net, _unbalanced(net), new_stop())
     share = -net.room[net.stride * fed] / np.maximum(supply[fed], 1)
     return _take_flow(net, edges, role), rim, share
+
+
+Network = FlowNetwork  # its name in a `Cutter` that version 0.1 pickled
