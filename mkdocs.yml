@@ -6,9 +6,9 @@ exclude_docs: |
   __pycache__/
 
 theme:
-  name: material
-  font: false
-  features: [content.code.copy, navigation.sections]
+  name: readthedocs
+  highlightjs: false  # it would come from another host
+  navigation_depth: 3
 
 validation:
   omitted_files: warn
@@ -16,8 +16,8 @@ validation:
   anchors: warn
 
 markdown_extensions:
+  - pymdownx.highlight: {noclasses: true}
   - pymdownx.superfences
-  - toc: {permalink: true}
 
 plugins:
   - search
@@ -29,7 +29,6 @@ plugins:
             docstring_section_style: list
             heading_level: 3
             members_order: source
-            merge_init_into_class: false
             separate_signature: true
             show_bases: false
             show_root_full_path: false

@@ -15,7 +15,7 @@ REFERENCE_MARK = "<!-- the public names -->"
 LINKS = {
     "](docs/": "](",
     "](../notebooks/": "](notebooks/",
-    "](notebooks)": "](viewing.md#notebooks)",
+    "](notebooks)": "](viewing.md#the-notebooks)",
     "](CHANGELOG.md": "](changelog.md",
     "](../CHANGELOG.md": "](changelog.md",
 }

@@ -50,12 +50,23 @@ class Track(Result):
 
     A place is a weighted mean of vertices: of one at a vertex, of two on an edge, and of three inside a face. The
     other shares are exactly 0. A loop repeats its first place. A track fits every surface with the same faces.
+
+    Attributes
+    ----------
+    supports : (n, 3) int array
+        The vertices of each place, by falling share. One with no share repeats the first.
+    shares : (n, 3) float array
+        Their weights, which sum to 1.
+    faces : (n - 1,) int array
+        The face of each step; either one for a step along an edge.
+    sides : (int, int) or None
+        For a border, the labels to its left and its right.
     """
 
-    supports: Longs  # (n, 3) the vertices of each place, by falling share; one with no share repeats the first
-    shares: Floats  # (n, 3) their weights, which sum to 1
-    faces: Longs  # (n - 1,) the face of each step; either one for a step along an edge
-    sides: tuple[int, int] | None = None  # for a border, the labels to its left and its right
+    supports: Longs
+    shares: Floats
+    faces: Longs
+    sides: tuple[int, int] | None = None
 
     @property
     def closed(self) -> bool:
@@ -101,21 +112,50 @@ class Curves(Result):
 
     With `smooth` set, the curves run across faces, and `tracks`, `polylines`, `length` and `weight` are theirs.
     `edges`, `edge_mask`, `loops`, `paths` and a cut's `labels` are then the nearest answer along edges.
+
+    Attributes
+    ----------
+    weight : float
+        Under the weights that were asked for.
+    edges : (k, 2) int array
+        Vertex pairs.
+    edge_indices : (k,) int array
+        The rows of `surface.edges` that they are.
+    edge_mask : (E,) bool array
+        The same, as a mask over `surface.edges`.
+    loops : list of int arrays
+        The vertices of each closed curve. The first is not repeated.
+    paths : list of int arrays
+        The vertices of each open curve.
+    polylines : list of (n, 3) arrays
+        The points of the loops, with the first repeated, then of the paths.
+    exact : bool
+        Whether `weight` is proved to be the minimum.
+    lower_bound : float
+        No answer is lighter. It equals `weight` if exact.
+    method : str
+        The solver that ran.
+    on : {"faces", "vertices"}
+        What the curves run between.
+    smooth : bool
+        Whether the curves run across faces.
+    tracks : list of Track
+        If smooth, the places on the surface of each of `polylines`.
     """
 
-    weight: float  # under the weights that were asked for
-    edges: Longs  # (k, 2) vertex pairs
-    edge_indices: Longs  # (k,) the rows of `surface.edges` that they are
-    edge_mask: Mask  # (E,)
-    loops: list[Longs]  # the first vertex is not repeated
+    weight: float
+    edges: Longs
+    edge_indices: Longs
+    edge_mask: Mask
+    loops: list[Longs]
     paths: list[Longs]
-    polylines: list[Floats]  # the points of the loops, with the first repeated, then of the paths
-    exact: bool  # whether `weight` is proved to be the minimum
-    lower_bound: float  # no answer is lighter; equal to `weight` if exact
-    method: str  # the solver that ran
+    polylines: list[Floats]
+    exact: bool
+    lower_bound: float
+    method: str
     on: str = "faces"
-    smooth: bool = False  # whether the curves run across faces
-    tracks: list[Track] = field(default_factory=list)  # if smooth, the places of each of `polylines`
+    smooth: bool = False
+    tracks: list[Track] = field(default_factory=list)
 
     @property
     def length(self) -> float:
@@ -140,10 +180,18 @@ class Curves(Result):
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Cut(Curves):
-    """Curves that divide a surface in two."""
+    """Curves that divide a surface in two. It has all that `Curves` has.
 
-    labels: Array  # int32 by face or vertex: 0 on the source's side, 1 on the sink's, -1 if dropped or unused
-    flow: Floats | None = None  # (E,) the flow that proves the cut minimal; filled by `min_cut(certify=True)`
+    Attributes
+    ----------
+    labels : (F,) or (V,) int32 array
+        0 on the source's side, 1 on the sink's, and -1 for a dropped face or an unused vertex.
+    flow : (E,) array or None
+        The flow that proves the cut minimal, from `min_cut(certify=True)`.
+    """
+
+    labels: Array
+    flow: Floats | None = None
 
     def __repr__(self) -> str:
         zeros, ones = (np.count_nonzero(self.labels == label) for label in (0, 1))
@@ -152,10 +200,18 @@ class Cut(Curves):
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Handle(Result):
-    """The two loops of one handle."""
+    """The two loops of one handle.
 
-    handle_loop: Curves  # around the material: it bounds inside the solid
-    tunnel_loop: Curves  # around the opening: it bounds outside the solid
+    Attributes
+    ----------
+    handle_loop : Curves
+        Around the material: it bounds inside the solid.
+    tunnel_loop : Curves
+        Around the opening: it bounds outside the solid.
+    """
+
+    handle_loop: Curves
+    tunnel_loop: Curves
 
     def __repr__(self) -> str:
         return f"Handle(handle_loop={self.handle_loop.weight:.6g}, tunnel_loop={self.tunnel_loop.weight:.6g})"
@@ -163,16 +219,36 @@ class Handle(Result):
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Geodesics(Result):
-    """Curves that run straight across faces: one for each loop, then each path, that was straightened."""
+    """Curves that run straight across faces: one for each loop, then each path, that was straightened.
 
-    polylines: list[Floats]  # a loop repeats its first point
+    Attributes
+    ----------
+    polylines : list of (k, 3) arrays
+        The points of each curve. A loop repeats its first.
+    lengths : (n,) array
+        The length of each.
+    collapsed : (n,) bool array
+        The loops that slid off to a point.
+    converged : (n,) bool array
+        False where the search stopped before the curve had settled.
+    tracks : list of Track
+        What is cut along, if known. Under a tape, that is the section.
+    areas : (n,) array or None
+        For a girth, the area that each curve encloses in its plane.
+    centers : (n, 3) array or None
+        The centroid of that area.
+    normals : (n, 3) array or None
+        The unit normal of that plane.
+    """
+
+    polylines: list[Floats]
     lengths: Floats
-    collapsed: Mask  # the loops that slid off to a point
-    converged: Mask  # False where straightening stopped before the curve was a geodesic
-    tracks: list[Track] = field(default_factory=list)  # what is cut along, if known; under a tape, the section
-    areas: Floats | None = None  # for a girth, the area that each curve encloses in its plane
-    centers: Floats | None = None  # (n, 3) the centroid of that area
-    normals: Floats | None = None  # (n, 3) the unit normal of that plane
+    collapsed: Mask
+    converged: Mask
+    tracks: list[Track] = field(default_factory=list)
+    areas: Floats | None = None
+    centers: Floats | None = None
+    normals: Floats | None = None
 
     @property
     def smooth(self) -> bool:
@@ -195,15 +271,28 @@ class Geodesics(Result):
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Segmentation(Result):
-    """A label for each face, or for each vertex."""
+    """A label for each face, or for each vertex.
 
-    labels: Array  # int32 by face, or by vertex if `on` says so; -1 if dropped or unused
-    borders: Curves  # the edges between labels
-    energy: float | None = None  # what `refine_labels` minimised: the cost of the changes, and of the borders
-    energy_bound: float | None = None  # no labelling has less energy
+    Attributes
+    ----------
+    labels : (F,) or (V,) int32 array
+        By face, or by vertex if `on` says so. A dropped face or an unused vertex has -1.
+    borders : Curves
+        The curves between labels.
+    energy : float or None
+        What `refine_labels` minimised: the cost of the changes, and of the borders.
+    energy_bound : float or None
+        No labelling has less energy.
+    """
+
+    labels: Array
+    borders: Curves
+    energy: float | None = None
+    energy_bound: float | None = None
 
     @property
     def on(self) -> str:
+        """What the labels are of: "faces" or "vertices"."""
         return self.borders.on
 
     @property
@@ -218,14 +307,17 @@ class Segmentation(Result):
 
     @property
     def weight(self) -> float:
+        """That of the borders."""
         return self.borders.weight
 
     @property
     def exact(self) -> bool:
+        """Whether the labelling is proved optimal."""
         return self.borders.exact
 
     @property
     def lower_bound(self) -> float:
+        """That of the borders."""
         return self.borders.lower_bound
 
     def __repr__(self) -> str:
@@ -234,15 +326,33 @@ class Segmentation(Result):
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class CutMesh(Result):
-    """A mesh after surgery. Every function that takes a surface takes it too."""
+    """A mesh after surgery. Every function that takes a surface takes it too.
+
+    Attributes
+    ----------
+    mesh : trimesh.Trimesh
+        All parts in one mesh, with the input's UVs, colours and attributes.
+    surface : Surface
+        The same faces in the same order, with no vertex doubled for a texture's sake.
+    vertex_map : (V,) int array
+        For each vertex of `mesh`, the input surface's vertex.
+    face_map : (F,) int array
+        For each face of `mesh`, the input surface's face; -1 for a cap.
+    seams : Curves
+        Where the input surface was cut.
+    face_parts : (F,) int array or None
+        For each face, its part; None if the parts are the components. Read `part_of_face`, which covers both.
+    part_labels : int array or None
+        For each part, its label, if the cut was made by labels.
+    """
 
     mesh: "Trimesh"
-    surface: "Surface"  # the same faces in the same order, with no vertex doubled for a texture's sake
-    vertex_map: Longs  # for each vertex of `mesh`, the input surface's vertex
-    face_map: Longs  # for each face of `mesh`, the input surface's face; -1 for a cap
-    seams: Curves  # where the input surface was cut
-    face_parts: Longs | None = None  # for each face, its part; None if the parts are the components
-    part_labels: Longs | None = None  # for each part, its label, if the cut was made by labels
+    surface: "Surface"
+    vertex_map: Longs
+    face_map: Longs
+    seams: Curves
+    face_parts: Longs | None = None
+    part_labels: Longs | None = None
 
     @property
     def part_of_face(self) -> Longs:

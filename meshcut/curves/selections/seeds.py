@@ -55,15 +55,34 @@ def _positions(surface: Surface, on: str) -> tuple[Floats, Array]:
 
 
 def near(surface: MeshLike, point: Point, radius: float | None = None, *, on: On = "faces") -> Longs:
-    """The faces around a point in space, as a seed: (k,) ascending indices, never empty.
+    """The faces around a point in space, as a seed.
 
     They are the face nearest to `point`, and the faces with a centroid within `radius` of `point` that can be
-    reached from it without leaving that ball. So a seed on one finger does not jump to the next, nor through
-    a wall. `radius=0` gives the nearest face alone. Without a radius, the ball is centred on the nearest
-    place on the surface and covers about 1.5% of that component's area.
+    reached from it without leaving that ball. So a seed on one finger does not jump to the next, nor through a wall.
 
-    `on="vertices"` gives vertices instead, for a cut on vertices. The time is linear in the size of the mesh.
+    Parameters
+    ----------
+    surface : MeshLike
+        A `Surface`, or anything that `load` takes.
+    point : Point
+        Three coordinates, which need not lie on the surface.
+    radius : float, optional
+        0 gives the nearest face alone. Without a radius, the ball is centred on the nearest place on the surface and
+        covers about 1.5% of that component's area.
+    on : {"faces", "vertices"}, default "faces"
+        `"vertices"` gives vertices, for a cut on vertices.
 
+    Returns
+    -------
+    (k,) int array
+        Ascending indices, and never none.
+
+    Notes
+    -----
+    The time is linear in the size of the mesh.
+
+    Examples
+    --------
     >>> square = [[0, 0, 0], [1, 0, 0], [1, 1, 0], [0, 1, 0]], [[0, 1, 2], [0, 2, 3]]
     >>> near(square, (0.1, 0.9, 5.0))
     array([1])

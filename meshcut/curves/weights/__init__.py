@@ -39,14 +39,29 @@ _NAMED: dict[str, Callable[[Surface], Floats]] = {
 
 
 def edge_weights(surface: MeshLike, kind: WeightKind) -> Floats:
-    """(E,): a named weight of each row of `surface.edges`, as a new array to scale, mix or mask.
+    """A named weight as a new array, to scale, mix or mask.
 
-    `"length"` and `"unit"` are what they say. The others are the length, and less where a curve should go:
-    `"concavity"` where an edge's own angle is concave, `"convexity"` along ridges, `"crease"` along ridges and
-    valleys, and `"parts"` where people draw the borders of parts. `"convexity"` and `"crease"` measure the bend
-    over about 3% of the model's size, so they see through the noise of a dense scan. Linear time, once for each
-    `Surface`.
+    Parameters
+    ----------
+    surface : MeshLike
+        A `Surface`, or anything that `load` takes.
+    kind : {"length", "unit", "concavity", "convexity", "crease", "parts"}
+        `"length"` and `"unit"` are what they say. The others are the length, and less where a curve should go:
+        `"concavity"` where an edge's own angle is concave, `"convexity"` along ridges, `"crease"` along ridges and
+        valleys, and `"parts"` where people draw the borders of parts.
 
+    Returns
+    -------
+    (E,) array
+        The weight of each row of `surface.edges`.
+
+    Notes
+    -----
+    `"convexity"` and `"crease"` measure the bend over about 3% of the model's size, so they see through the noise of a
+    dense scan. Each weight takes linear time, once for each `Surface`.
+
+    Examples
+    --------
     >>> import meshcut, trimesh
     >>> box = meshcut.load(trimesh.creation.box())
     >>> int((meshcut.edge_weights(box, "convexity") < 0.1 * box.edge_lengths).sum())
