@@ -6,7 +6,7 @@ import lzma
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO, Any
 
@@ -24,6 +24,7 @@ COMPRESSED: dict[str, tuple[bytes, Callable[..., Any]]] = {
     ".xz": (b"\xfd7zXZ\0", lzma.open),
 }
 _BLOCK = 1 << 20
+_IS_UTF8 = 0x800  # among a member's flags
 
 
 class Allowance:
@@ -91,6 +92,10 @@ def open_zip(path: Path, packed_size: int) -> zipfile.ZipFile:
     except InputError:
         archive.close()
         raise
+    for member in members:
+        if not member.flag_bits & _IS_UTF8:  # the `zip` of Linux and macOS writes UTF-8 without saying so
+            with suppress(UnicodeError):
+                member.filename = member.filename.encode("cp437").decode()
     return archive
 
 

@@ -13,6 +13,7 @@ from .mark import mark_metadata
 from .materials import base_color, image_of, placing, portable
 from .mesh import Attributes, CleanMesh, Group
 from .places import first_equal
+from .provenance import as_metadata
 
 # Face attributes for what a Trimesh's visual has no room for. `read` takes them back.
 CORNER_UV = "texcoord"  # (F, 6), as PLY files have it
@@ -29,7 +30,7 @@ BY_FACE: dict[str, tuple[type, tuple[int, ...]]] = {
     "corner_place": (np.int32, (3,)),
     "corner_normals": (np.float32, (3, 3)),
 }
-_STRUCTURE = ("face_group", "face_polygon", "corner_place", "corner_normals")  # those that only OBJ holds
+_STRUCTURE = ("face_group", "face_polygon", "corner_place", "corner_normals")  # those that a Trimesh lacks
 _LOOK = ("corner_uv", "materials", "face_material", "face_colors")  # those that `one_material` changes
 _ORIGIN = "_meshcut_origin"  # on a Trimesh: what it was made from, in types that unpickle without meshcut
 
@@ -97,6 +98,7 @@ def to_trimesh(vertices: Floats, faces: Longs, attributes: Attributes, *, cut: b
     own = take(merged, rows, np.arange(len(faces)))
     mesh = trimesh.Trimesh(vertices[rows], np.array(own_faces), process=False)
     mesh.metadata.update(mark_metadata(cut=cut, n_vertices=n_given, doubled=rows[n_given:]))
+    mesh.metadata.update(as_metadata(attributes.provenance, attributes.header))
     mesh.vertex_attributes.update(own.vertex_data)
     mesh.face_attributes.update(own.face_data)
     _dress(mesh, own, material, uv)

@@ -3,7 +3,9 @@
 import copy
 import os
 import re
+import unicodedata
 from collections.abc import Iterator
+from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -166,7 +168,9 @@ class Folder:
 
     def find(self, name: bytes) -> Path | None:
         """The file with a name from a mesh file, which may be in another system's spelling."""
-        for spelling in decodings(name.strip().strip(b'"')):
+        name = name.strip().strip(b'"')
+        as_unzipped = [] if name.isascii() else [name.decode("cp437")]  # what any other code page becomes in a zip
+        for spelling in chain(decodings(name), as_unzipped):
             for folder in self._paths:
                 for path in _candidates(folder, spelling.replace("\\", "/").removeprefix("file://")):
                     if os.path.isfile(path):
@@ -200,18 +204,25 @@ def _candidates(folder: Path, name: str) -> Iterator[Path]:
         yield folder / name
     steps = [step for step in name.split("/") if step not in ("", "..") and ":" not in step][-4:]
     yield from (folder.joinpath(*steps[start:]) for start in range(len(steps)))
-    last = name.rsplit("/", 1)[-1].lower()
-    yield from sorted(path for path in folder.glob("*") if path.name.lower() == last)
+    last = _folded(name.rsplit("/", 1)[-1])
+    yield from sorted(path for path in folder.glob("*") if _folded(path.name) == last)
+
+
+def _folded(name: str) -> str:
+    """macOS stores an accent apart from its letter."""
+    return unicodedata.normalize("NFC", name).lower()
 
 
 def read_mtl(folder: Folder, name: bytes) -> dict[bytes, Any]:
-    """The materials of a .mtl file by name; none if it is missing or unreadable."""
+    """The materials of a .mtl file by name; none, with a warning, if it is missing or unreadable."""
     path = folder.find(name)
-    if path is None:
-        return {}
     try:
-        text = plain_text(path.read_bytes())
+        text = None if path is None else plain_text(path.read_bytes())
     except (OSError, InputError):
+        text = None
+    if path is None or text is None:
+        cause = "was not found; put it beside the mesh" if path is None else "cannot be read as text"
+        warn(f"the mesh is loaded without its material library {next(decodings(name))[:200]!r}, which {cause}")
         return {}
     _, *parts = re.split(rb"(?im)^ *newmtl +(.*)$", text)
     beside = Folder(path.parent, folder.path)

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from ..kernels.arrays import Array, Floats, Indices, Longs, Mask
+from .provenance import UNKNOWN, Provenance
 
 
 class Group(NamedTuple):
@@ -31,8 +32,9 @@ class Attributes:
     face_group: Indices | None = None  # (F,) into `groups`
     face_polygon: Indices | None = None  # (F,) the input polygon that each is a part of; None if all were triangles
     corner_place: Indices | None = None  # (F, 3) each corner's place in that polygon
-    corner_normals: Array | None = None  # (F, 3, 3) float32: an OBJ file's `vn`, which hold its hard edges; or zeros
+    corner_normals: Array | None = None  # (F, 3, 3) float32: the file's own, which hold its hard edges; or zeros
     header: tuple[tuple[str, str], ...] = ()  # the metadata of a GIFTI file's points, such as the hemisphere
+    provenance: Provenance = UNKNOWN  # not by a factory: older pickles lack it, and find the class's
 
 
 @dataclass(frozen=True, eq=False)

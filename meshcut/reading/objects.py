@@ -10,11 +10,13 @@ import numpy as np
 from ..errors import InputError
 from ..kernels.arrays import Array, Floats
 from . import mark
+from .cells import polygons_of_cells
 from .checks import check_has_faces, check_size
 from .convert import COLOR, CORNER_UV
 from .materials import is_placeholder, rgba
 from .mesh import Attributes
 from .polygons import RawPolygons, from_polygons
+from .provenance import from_metadata
 from .scenes import assembled
 
 
@@ -54,10 +56,10 @@ def _from_arrays(vertices: Any, faces: Any) -> RawPolygons:
     vertices = _numbers(vertices, "vertices", "(V, 3)")
     if vertices.shape[1:] != (3,) and vertices.shape != (0,):
         raise InputError(f"vertices must have shape (V, 3), not {vertices.shape}")
-    return from_polygons(vertices, *_corners_and_sizes(faces), Attributes())
+    return from_polygons(vertices, *corners_and_sizes(faces), Attributes())
 
 
-def _corners_and_sizes(faces: Any) -> tuple[Array, Array]:
+def corners_and_sizes(faces: Any) -> tuple[Array, Array]:
     shape = "(F, 3), or a list of polygons"
     listed = isinstance(faces, list | tuple) or (isinstance(faces, np.ndarray) and faces.dtype.kind == "O")
     if listed:
@@ -98,9 +100,12 @@ def _pop_colors(data: dict[str, Array], name: str) -> Array | None:
 def from_trimesh(mesh: Any) -> RawPolygons:
     """A Trimesh with its visual and attributes."""
     raw = _from_arrays(mesh.vertices, mesh.faces)
+    provenance, header = from_metadata(mesh.metadata)
     attributes = Attributes(
         vertex_data=_columns(mesh.vertex_attributes, len(raw.vertices)),
         face_data=_columns(mesh.face_attributes, len(raw.sizes)),
+        header=header,
+        provenance=provenance,
     )
     uv = None
     if mesh.visual.kind == "texture":
@@ -158,20 +163,9 @@ def from_scene(scene: Any) -> RawPolygons:
 
 
 def from_polydata(mesh: Any) -> RawPolygons:
-    """The polygons of a PolyData, with its point and cell data. Its points and lines are no faces."""
-    from pyvista import convert_array
-
-    is_cut = mark.CUT_COMMENT in mesh.field_data
-    if mesh.n_strips:
-        mesh = mesh.triangulate()
-    cells = mesh.GetPolys()
-    check_has_faces(mesh.n_points, cells.GetNumberOfCells())
-    corners, sizes = convert_array(cells.GetConnectivityArray()), np.diff(convert_array(cells.GetOffsetsArray()))
-    return from_cells(mesh, corners, sizes, np.arange(len(sizes)) + mesh.n_verts + mesh.n_lines, cut=is_cut)
-
-
-def from_cells(mesh: Any, corners: Array, sizes: Array, cells: Array, *, cut: bool) -> RawPolygons:
-    """Polygons on the points of a PyVista data set, each with the data of one of its `cells`."""
+    """The polygons of a PyVista data set, with its point and cell data. Its points and lines are no faces."""
+    corners, sizes, cells = polygons_of_cells(mesh)
+    cut = mark.CUT_COMMENT in mesh.field_data
     vertex_data = _columns(mesh.point_data, mesh.n_points)
     face_data = {name: values[cells] for name, values in _columns(mesh.cell_data, mesh.n_cells).items()}
     uv, corner_uv = vertex_data.pop(mesh.point_data.active_texture_coordinates_name, None), None

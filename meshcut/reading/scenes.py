@@ -13,6 +13,7 @@ from .checks import OverLimitError, check_has_faces, check_size, checked_vertice
 from .convert import take
 from .mesh import Attributes
 from .polygons import RawPolygons
+from .provenance import UNKNOWN, Provenance
 
 MAX_DEPTH = 10_000
 MAX_REUSED_NODES = 200_000  # a few nodes that each use the next twice stand for billions
@@ -25,6 +26,12 @@ def check_depth(depth: int) -> None:
     """Refuse nodes that are nested too deep."""
     if depth > MAX_DEPTH:
         raise OverLimitError(f"its nodes are nested deeper than the limit of {MAX_DEPTH:,}; flatten the scene")
+
+
+def check_reuses(n_reused: int) -> None:
+    """Refuse a scene that uses its nodes again too often."""
+    if n_reused > MAX_REUSED_NODES:
+        raise OverLimitError(f"it places more copies than the limit of {MAX_REUSED_NODES:,}; export a part of it")
 
 
 def leaves(root: Node, children: Callable[[Node], list[tuple[Node, Floats]]]) -> dict[Node, list[Floats]]:
@@ -45,8 +52,7 @@ def leaves(root: Node, children: Callable[[Node], list[tuple[Node, Floats]]]) ->
         check_depth(depth)
         path[node] = None
         n_reused += node in known
-        if n_reused > MAX_REUSED_NODES:
-            raise OverLimitError(f"it places more copies than the limit of {MAX_REUSED_NODES:,}; export a part of it")
+        check_reuses(n_reused)
         if node not in known:
             known[node] = children(node)
         if not known[node]:
@@ -89,9 +95,24 @@ def _placed(raw: RawPolygons, matrices: Floats) -> RawPolygons:
         sizes=raw.sizes[polygons],
         attributes=take(raw.attributes, np.tile(np.arange(n_vertices), count), polygons),
         corner_uv=None if raw.corner_uv is None else raw.corner_uv[corners.ravel()],
+        corner_normals=None if raw.corner_normals is None else _placed_normals(raw.corner_normals[corners], matrices),
         cut=None if raw.cut is None else raw.cut[polygons],
         originals=None if raw.originals is None else (raw.originals + offsets).ravel(),
     )
+
+
+def _placed_normals(normals: Array, matrices: Floats) -> Array:
+    """(copies, C, 3) normals, in a row."""
+    return moved_normals(normals, matrices[:, None, :3, :3]).reshape(-1, 3)
+
+
+def moved_normals(normals: Array, linear: Floats) -> Array:
+    """Unit normals after a linear map for each, which may stretch or mirror. Those that are no direction become 0."""
+    with np.errstate(all="ignore"):
+        cofactors = np.cross(np.roll(linear, -1, axis=-2), np.roll(linear, -2, axis=-2))
+        moved = np.einsum("...ij,...j->...i", cofactors * np.sign(np.linalg.det(linear))[..., None, None], normals)
+        moved /= np.linalg.norm(moved, axis=-1, keepdims=True)
+    return np.nan_to_num(moved, posinf=0, neginf=0).astype(np.float32)
 
 
 def _stacked(arrays: list[Array | None], lengths: list[int], fill: int = 0) -> Array | None:
@@ -124,6 +145,7 @@ def _joined(pieces: list[RawPolygons]) -> RawPolygons:
         _stacked([p.corner_uv for p in pieces], n_corners),
         _stacked([p.cut for p in pieces], n_faces),
         np.concatenate(originals) + np.repeat(offsets, n_vertices),
+        corner_normals=_stacked([p.corner_normals for p in pieces], n_corners),
     )
 
 
@@ -145,4 +167,14 @@ def _joined_attributes(parts: list[Attributes], n_vertices: list[int], n_faces: 
         _stacked_data([part.vertex_data for part in parts], n_vertices),
         _stacked_data([part.face_data for part in parts], n_faces),
         any(part.uv_by_vertex for part in parts),
+        header=parts[0].header if all(part.header == parts[0].header for part in parts) else (),
+        provenance=_shared_provenance([part.provenance for part in parts]),
     )
+
+
+def _shared_provenance(parts: list[Provenance]) -> Provenance:
+    """That of pieces of one file. Those of several files may still have one unit."""
+    if all(part == parts[0] for part in parts):
+        return parts[0]
+    units = {part.unit for part in parts}
+    return Provenance(units.pop(), any(part.is_unit_assumed for part in parts)) if len(units) == 1 else UNKNOWN

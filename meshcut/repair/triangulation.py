@@ -133,17 +133,14 @@ def _mend_diagonals(vertices: Floats, corners: Longs, triangles: Longs, groups: 
     keys = _edge_keys(corners[triangles])
     edges, uses = np.unique(keys[counted], return_counts=True)
     crowded = np.isin(keys, edges[uses > 2]).any(axis=1) & counted
-    suspects = [(rings[i], rows[i]) for rings, rows in groups for i in np.flatnonzero(crowded[rows].any(axis=1))]
+    suspects = [(rings[chosen], rows[chosen]) for rings, rows in groups if (chosen := crowded[rows].any(axis=1)).any()]
     if suspects:
-        near = mask_of(corners[np.concatenate([ring for ring, _ in suspects])], len(vertices))
+        near = mask_of(corners[np.concatenate([rings.ravel() for rings, _ in suspects])], len(vertices))
         near = near[edges >> 32] & near[edges & 0xFFFFFFFF]
-        _turn_fans(
-            vertices,
-            corners,
-            triangles,
-            suspects,
-            dict(zip(edges[near].tolist(), uses[near].tolist(), strict=True)),
-        )
+        uses_of_edge = dict(zip(edges[near].tolist(), uses[near].tolist(), strict=True))
+        for least_share in (_FLAT, -np.inf):
+            for rings, rows in suspects:
+                _turn_fans(vertices, corners, triangles, rings, rows, uses_of_edge, least_share)
     for (rings, rows), first in zip(groups, originals, strict=True):
         _copy_triangles(corners, triangles, rings, rows, first)
 
@@ -163,26 +160,36 @@ def _turn_fans(
     vertices: Floats,
     corners: Longs,
     triangles: Longs,
-    polygons: list[tuple[Longs, Longs]],
+    rings: Longs,
+    rows: Longs,
     uses: dict[int, int],
+    least_share: float,
 ) -> None:
-    """Give a polygon whose diagonal is also another edge a different fan, if possible one inside it."""
+    """Give each polygon whose diagonal is also another edge a fan that has none such, and no smaller share.
 
-    def diagonals(ring: Longs, positions: Longs) -> set[int]:
-        return set(_edge_keys(corners[positions]).ravel().tolist()) - set(_edge_keys(corners[ring]).tolist())
+    Each choice depends on those before it. All else is worked out beforehand, for the polygons of one size at once.
+    """
+    size = rings.shape[1]
+    fans = np.array([_fan(size, apex) for apex in range(min(size, _SMALL))])
+    points = vertices[corners[rings]]
+    fits = np.column_stack([_worst_share(points, apex) > least_share for apex in range(len(fans))])
+    outlines = _edge_keys(corners[rings]).tolist()
+    sides = _edge_keys(corners[triangles[rows]]).reshape(len(rings), -1).tolist()
+    spokes = _edge_keys(corners[rings[:, fans[:, 1:]]])[..., 0]  # by polygon and apex
 
-    for least_share in (_FLAT, -np.inf):
-        for ring, rows in polygons:
-            old = diagonals(ring, triangles[rows])
-            if all(uses.get(edge, 0) <= 2 for edge in old):
-                continue
-            for apex in range(min(len(ring), _SMALL)):
-                new = diagonals(ring, fan := ring[_fan(len(ring), apex)])
-                free = all(uses.get(edge, 0) == 2 * (edge in old) for edge in new)
-                if free and _worst_share(vertices[corners[ring]][None], apex)[0] > least_share:
-                    uses.update({edge: uses[edge] - 2 for edge in old} | dict.fromkeys(new, 2))
-                    triangles[rows] = fan
-                    break
+    apexes = np.full(len(rings), -1)
+    for polygon, outline in enumerate(outlines):
+        old = set(sides[polygon]).difference(outline)
+        if all(uses.get(edge, 0) <= 2 for edge in old):
+            continue
+        for apex, keys in enumerate(spokes[polygon].tolist()):
+            new = set(keys).difference(outline)
+            if all(uses.get(edge, 0) == 2 * (edge in old) for edge in new) and fits[polygon, apex]:
+                uses.update({edge: uses[edge] - 2 for edge in old} | dict.fromkeys(new, 2))
+                apexes[polygon] = apex
+                break
+    turned = np.flatnonzero(apexes >= 0)
+    triangles[rows[turned]] = rings[turned, :1, None] + fans[apexes[turned]]
 
 
 def _copy_triangles(corners: Longs, triangles: Longs, rings: Longs, rows: Longs, first: Longs) -> None:

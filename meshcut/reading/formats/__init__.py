@@ -15,9 +15,10 @@ from tempfile import TemporaryDirectory
 from ...errors import InputError, MeshcutError
 from ..archives import COMPRESSED, Allowance, decompressor, unzip
 from ..polygons import RawPolygons
-from .brain import is_freesurfer, read_freesurfer, read_gifti
 from .dae import read_dae
 from .file import MeshFile
+from .freesurfer import is_freesurfer, read_freesurfer
+from .gifti import read_gifti
 from .gltf import read_gltf
 from .obj import read_obj
 from .off import read_off

@@ -146,12 +146,19 @@ def _groups(lines: Lines, f: Lines) -> tuple[tuple[Group, ...], Indices | None]:
     return tuple(Group(*state) for state in number), of_run[np.cumsum(changes) - 1]
 
 
+def _library_names(line: bytes, folder: Folder) -> list[bytes]:
+    """The files of an `mtllib` line, whose spaces may be between names or within one."""
+    whole = [name for name in (line, uncommented(line)) if folder.find(name)]
+    words = uncommented(line).split()
+    are_files = all(word.lower().endswith(b".mtl") for word in words) or any(map(folder.find, words))
+    return whole[:1] or (words if are_files else [uncommented(line)])
+
+
 def _materials(lines: Lines, f: Lines, folder: Folder) -> Attributes:
     libraries, uses = lines.after(b"mtllib"), lines.after(b"usemtl")
     known: dict[bytes, Any] = {}
-    for line in dict.fromkeys(libraries.line(row) for row in range(len(libraries))):
-        whole = [name for name in (line, uncommented(line)) if folder.find(name)]  # a name may hold spaces
-        for name in whole[:1] or uncommented(line).split():
+    for line in dict.fromkeys(libraries.line(row) for row in range(len(libraries) if len(uses) else 0)):
+        for name in _library_names(line, folder):
             known.update(read_mtl(folder, name))
     names = [uncommented(uses.line(row)) for row in range(len(uses) if known else 0)]
     number = {name: i for i, name in enumerate(dict.fromkeys(name for name in names if name in known))}

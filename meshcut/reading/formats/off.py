@@ -2,6 +2,7 @@
 
 import io
 import re
+from itertools import pairwise
 
 import numpy as np
 
@@ -27,6 +28,8 @@ def read_off(file: MeshFile) -> RawPolygons:
 
     text = file.text()
     body = Lines.of(text)[header[0].count(b"\n") :]
+    if len(body) != n_vertices + n_faces:
+        body = _one_a_line(body, kind, n_vertices, n_faces) or body
     check_claim(n_vertices, n_faces, n_vertices + n_faces, len(body))
     v, f, rest = body[:n_vertices], body[n_vertices : n_vertices + n_faces], body[n_vertices + n_faces :]
     vertices = _positions(v)
@@ -38,6 +41,26 @@ def read_off(file: MeshFile) -> RawPolygons:
     if len(rest) == 0 and text[-1:].isdigit() and f.widths[-1] == sizes[-1] + 1:
         check_last_corner(corners.astype(np.int64), sizes, n_vertices, first_index=0)
     return raw
+
+
+def _one_a_line(body: Lines, kind: bytes, n_vertices: int, n_faces: int) -> Lines | None:
+    """The same words with a line for each vertex and face, if they make exactly that many of both.
+
+    OFF lets a line break anywhere. Only a face's colour ends with its line.
+    """
+    if body.widths.sum() < 3 * n_vertices + 4 * n_faces:
+        return None
+    words = body.block().split()
+    line_ends = np.repeat(np.cumsum(body.widths), body.widths).tolist()  # for each word
+    for n_channels in (4, 3) if b"C" in kind else (0,):
+        width = 3 + 3 * (b"N" in kind) + n_channels + 2 * (b"ST" in kind)
+        starts = list(range(0, width * n_vertices + 1, width))
+        while (at := starts[-1]) < len(words) and words[at].isdigit() and len(words[at]) < 10:
+            last_index = at + int(words[at])
+            starts.append(line_ends[last_index] if last_index < len(words) else len(words) + 1)
+        if starts[-1] == len(words) and len(starts) == n_vertices + n_faces + 1:
+            return Lines.of(b"\n".join(b" ".join(words[start:end]) for start, end in pairwise(starts)))
+    return None
 
 
 def _positions(v: Lines) -> Floats:

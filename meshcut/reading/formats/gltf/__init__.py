@@ -1,8 +1,8 @@
 """GLB and glTF, by the specification.
 
 `document` turns accessors into arrays, `nodes` says where each mesh is placed, `deform` applies morph targets and
-skins, and `looks` has trimesh read the materials. trimesh alone would take the numbers of an accessor as they are
-stored, and skip or zero what it does not know.
+skins, `looks` has trimesh read the materials, and `provenance` lists what is left over. trimesh alone would take the
+numbers of an accessor as they are stored, and skip or zero what it does not know.
 """
 
 from collections.abc import Iterator
@@ -17,13 +17,14 @@ from ... import mark
 from ...checks import check_has_faces
 from ...mesh import Attributes
 from ...polygons import RawPolygons, from_polygons
-from ...scenes import assembled
+from ...scenes import assembled, moved_normals
+from ...strips import fan_triangles, strip_triangles
 from ..file import MeshFile, refused_as
-from ..strips import fan_triangles, strip_triangles
 from .deform import morphed, skinned
 from .document import Document, Tree
-from .looks import Looks
-from .nodes import Nodes
+from .looks import LookTable
+from .nodes import Nodes, Placement
+from .provenance import provenance_of
 
 _TRIANGLES, _STRIP, _FAN = 4, 5, 6
 
@@ -31,13 +32,20 @@ _TRIANGLES, _STRIP, _FAN = 4, 5, 6
 def read_gltf(file: MeshFile) -> RawPolygons:
     with refused_as("glTF"), np.errstate(all="ignore"):
         document = Document(file)
-        return assembled(_pieces(document, Nodes(document), Looks(document)), document.allowance)
+        nodes, looks = Nodes(document), LookTable(document)
+        placed = nodes.placements()
+        raw = assembled(_pieces(document, nodes, looks, placed), document.allowance)
+        n_placed = sum(len(placement.matrices) for placements in placed.values() for placement in placements)
+        provenance = provenance_of(document.tree, looks, n_placed, [document.item("meshes", i) for i in placed])
+    return replace(raw, attributes=replace(raw.attributes, provenance=provenance))
 
 
-def _pieces(document: Document, nodes: Nodes, looks: Looks) -> Iterator[tuple[RawPolygons, Floats]]:
+def _pieces(
+    document: Document, nodes: Nodes, looks: LookTable, placed: dict[int, list[Placement]]
+) -> Iterator[tuple[RawPolygons, Floats]]:
     """Each primitive in each of its poses, with the matrices that place it."""
     n_points, is_empty = 0, True
-    for number, placements in sorted(nodes.placements().items()):
+    for number, placements in sorted(placed.items()):
         mesh = document.item("meshes", number)
         poses = [list(run) for _, run in groupby(placements, lambda placement: (placement.weights, placement.skin))]
         matrices = [np.concatenate([placement.matrices for placement in run]) for run in poses]
@@ -50,13 +58,13 @@ def _pieces(document: Document, nodes: Nodes, looks: Looks) -> Iterator[tuple[Ra
             n_points += count
             if len(faces):
                 is_empty = False
-                for run, placed in zip(poses, matrices, strict=True):
+                for run, at in zip(poses, matrices, strict=True):
                     raw = _primitive(document, looks, mesh, primitive, faces, run[0].weights)
                     if run[0].skin is None or "JOINTS_0" not in primitive["attributes"]:
-                        yield raw, placed
+                        yield raw, at
                     else:
-                        raw, matrix = skinned(document, primitive, raw, nodes.joint_matrices(run[0].skin), placed[0])
-                        yield raw, np.broadcast_to(matrix, placed.shape)
+                        raw, matrix = skinned(document, primitive, raw, nodes.joint_matrices(run[0].skin), at[0])
+                        yield raw, np.broadcast_to(matrix, at.shape)
     if is_empty:
         check_has_faces(n_points, 0)
 
@@ -78,7 +86,7 @@ def _faces(document: Document, primitive: Tree, n_vertices: int) -> Array:
 
 
 def _primitive(
-    document: Document, looks: Looks, mesh: Tree, primitive: Tree, faces: Array, weights: tuple[float, ...]
+    document: Document, looks: LookTable, mesh: Tree, primitive: Tree, faces: Array, weights: tuple[float, ...]
 ) -> RawPolygons:
     """A primitive with its morph targets applied."""
     vertices = morphed(document, primitive, "POSITION", weights)
@@ -88,10 +96,11 @@ def _primitive(
     columns = {
         name: values
         for name in primitive["attributes"]
-        if name.startswith("_") or name in ("COLOR_0", look.uv_name)
+        if name.startswith("_") or name in ("COLOR_0", "NORMAL", look.uv_name)
         if len(values := morphed(document, primitive, name, weights)) == len(vertices)
     }
     colors, uv = columns.pop("COLOR_0", None), columns.pop(look.uv_name, None)
+    normals = columns.pop("NORMAL", None)
     attributes = Attributes(
         materials=() if look.material is None else (look.material,),
         face_material=None if look.material is None else np.zeros(len(faces), np.int32),
@@ -102,4 +111,6 @@ def _primitive(
     extras = mesh["extras"] if isinstance(mesh.get("extras"), dict) else {}
     sizes, uv = np.broadcast_to(3, len(faces)), None if uv is None else look.transformed(uv)
     raw = from_polygons(vertices, faces.ravel(), sizes, attributes, vertex_uv=uv, cut=mark.is_cut(extras))
+    if normals is not None and normals.shape[1:] == (3,):
+        raw = replace(raw, corner_normals=moved_normals(normals, np.eye(3))[raw.corners])
     return replace(raw, originals=mark.originals(extras, raw.vertices))

@@ -8,6 +8,7 @@ from ....errors import InputError
 from ....kernels.arrays import Array, Floats
 from ...checks import checked_vertices
 from ...polygons import RawPolygons
+from ...scenes import moved_normals
 from .document import Document, Tree
 
 _SAME = 1e-5  # inverse bind matrices are float32
@@ -46,4 +47,6 @@ def skinned(
     moved = np.einsum("vij,vj->vi", blend[:, :, :3], raw.vertices) + blend[:, :, 3]
     # A mirror is left to be applied, because placing the mesh then turns its faces.
     mirror = np.diag([-1.0 if (np.linalg.det(blend[:, :, :3]) < 0).mean() > 0.5 else 1.0, 1, 1, 1])
+    if raw.corner_normals is not None:
+        raw = replace(raw, corner_normals=moved_normals(raw.corner_normals, mirror[:3, :3] @ blend[raw.corners, :, :3]))
     return replace(raw, vertices=checked_vertices(moved * mirror.diagonal()[:3])), mirror

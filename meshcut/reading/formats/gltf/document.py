@@ -15,6 +15,7 @@ from ...archives import Allowance
 from ...extras import library
 from ...text import decodings
 from ..file import MeshFile
+from .draco import claimed_counts
 
 Tree = dict[str, Any]
 
@@ -88,7 +89,9 @@ class Document:
             return
         if not (draco := extension(primitive, _DRACO)):
             raise InputError("its positions have no data; export it with plain buffers")
-        decoded = library("DracoPy", "reading Draco compression").decode(bytes(self.view(draco["bufferView"])))
+        decode, stream = library("DracoPy", "reading Draco compression").decode, self.view(draco["bufferView"])
+        self._check_draco(primitive, *claimed_counts(stream))
+        decoded = decode(bytes(stream))
         arrays = {attribute["unique_id"]: attribute["data"] for attribute in decoded.attributes}
         for name, number in draco["attributes"].items():
             if (index := primitive["attributes"].get(name)) is not None:
@@ -97,6 +100,17 @@ class Document:
             primitive.update(mode=4, indices=len(self.tree["accessors"]))
             self.tree["accessors"].append({})
             self._arrays[primitive["indices"]] = np.asarray(decoded.faces)
+
+    def _check_draco(self, primitive: Tree, n_vertices: int, n_faces: int) -> None:
+        """Some exporters' accessors have the counts from before compression, so only a far larger claim is damage."""
+        accessors = [self.item("accessors", index) for index in primitive["attributes"].values()]
+        width = sum(int(np.prod(_SHAPES[accessor["type"]])) for accessor in accessors)
+        self.allowance.spend(4 * (n_vertices * width + 3 * n_faces))
+        if "indices" in primitive:
+            n_corners = _natural(self.item("accessors", primitive["indices"]), "count")
+            n_listed = max(_natural(accessor, "count") for accessor in accessors)
+            if n_faces > n_corners or n_vertices > n_corners + n_listed:
+                raise InputError("its Draco stream claims more than its accessors hold; it is damaged")
 
     def view(self, index: int) -> memoryview:
         """The bytes of a buffer view, unpacked."""

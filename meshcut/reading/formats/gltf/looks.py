@@ -31,11 +31,13 @@ class Look(NamedTuple):
         return moved * [1, -1] + [0, 1]
 
 
-class Looks:
+class LookTable:
     def __init__(self, document: Document) -> None:
         self._document = document
         materials = document.tree.get("materials", [])
+        n_maps = sum(1 for material in materials for _ in texture_places(material))
         mappings = [_keep_one_mapping(material) for material in materials]
+        self.has_lost_maps = n_maps > sum(1 for material in materials for _ in texture_places(material))
         contents = [_content(document, image) for image in document.tree.get("images", [])]
         read = _by_trimesh(document, contents) if materials else []
         numbers = [_color_image(document, material) for material in materials]
@@ -65,13 +67,13 @@ class Looks:
         return rgba(values) if is_srgb else to_srgb(values)
 
 
-def _textures(owner: Tree) -> Iterator[tuple[Tree, str]]:
+def texture_places(owner: Tree) -> Iterator[tuple[Tree, str]]:
     """Where a material refers to a texture."""
     for key, value in list(owner.items()):
         if isinstance(value, dict) and key.endswith("Texture"):
             yield owner, key
         elif isinstance(value, dict) and key != "extras":
-            yield from _textures(value)
+            yield from texture_places(value)
 
 
 def _mapping(reference: Tree) -> Look:
@@ -83,7 +85,7 @@ def _mapping(reference: Tree) -> Look:
 
 def _keep_one_mapping(material: Tree) -> Look:
     """A corner has one UV, that of the colour's texture. Textures that are mapped otherwise are taken out."""
-    textures = sorted(_textures(material), key=lambda place: place[1] not in _COLOR_TEXTURES)
+    textures = sorted(texture_places(material), key=lambda place: place[1] not in _COLOR_TEXTURES)
     mappings = [_mapping(owner[key]) for owner, key in textures]
     for (owner, key), mapping in zip(textures, mappings, strict=True):
         if mapping != mappings[0]:

@@ -11,9 +11,9 @@ from ...convert import CORNER_UV, take
 from ...materials import rgba
 from ...mesh import Attributes
 from ...polygons import RawPolygons, from_polygons
+from ...strips import drawn_strip_triangles
 from ...text import Lines
 from ..file import MeshFile
-from ..strips import drawn_strip_triangles
 from .header import Header, parse_header
 from .rows import Column, Columns, binary_columns, text_columns
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...kernels.arrays import Array, Longs, ranges
+from ..kernels.arrays import Array, Longs, ranges
 
 
 def strip_triangles(corners: Array, sizes: Array) -> tuple[Array, Longs]:

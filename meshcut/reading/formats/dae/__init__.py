@@ -1,26 +1,28 @@
-"""COLLADA. pycollada reads the geometries, transforms and materials.
+"""COLLADA. pycollada reads the geometries and materials, once `elements` has simplified them.
 
 The scene is walked here, because pycollada refuses it for a broken material or light, or else drops the mesh.
 """
 
 import io
+from dataclasses import replace
 from typing import Any
 from urllib.parse import unquote
 
 import numpy as np
 
-from ...errors import InputError
-from ...kernels.arrays import Array, Floats
-from ..archives import Allowance
-from ..extras import library
-from ..materials import Folder, rgba
-from ..mesh import Attributes
-from ..polygons import RawPolygons, from_polygons
-from ..scenes import assembled, leaves
-from ..text import Lines, quoted, to_bytewise
-from .file import MeshFile, refused_as
+from ....errors import InputError
+from ....kernels.arrays import Array, Floats
+from ...archives import Allowance
+from ...extras import library
+from ...materials import Folder, rgba
+from ...mesh import Attributes
+from ...polygons import RawPolygons, from_polygons
+from ...provenance import FURTHER_MAPS, SEPARATE_NODES, Provenance
+from ...scenes import assembled, leaves, moved_normals
+from ...units import METER, usable
+from ..file import MeshFile, refused_as
+from .elements import TRANSFORMS, matrix_of, numbers_in, simplified, tag_of
 
-_TRANSFORMS = ("matrix", "translate", "rotate", "scale", "lookat", "skew")
 _INSTANCES = ("instance_node", "instance_geometry", "instance_controller")
 
 
@@ -28,22 +30,39 @@ def read_dae(file: MeshFile) -> RawPolygons:
     collada = library("collada", "reading COLLADA")
     if b"PK\x05\x06" in file.data():  # pycollada would unpack it without a limit
         raise InputError("it is a zip archive; give it the suffix .zip")
+    library("lxml", "reading COLLADA")
     with refused_as("COLLADA"), np.errstate(all="ignore"):
-        scene = _Scene(collada, collada.Collada(io.BytesIO(file.data()), ignore=[collada.DaeError]), file.folder())
+        allowance = Allowance(file.packed_size)
+        document = collada.Collada(io.BytesIO(simplified(file.data(), allowance)), ignore=[collada.DaeError])
+        scene = _Scene(collada, document, file.folder())
         placed = leaves(scene.root, scene.children)
-        meshes = (scene.mesh(element, matrices) for element, matrices in placed.items())
-        return assembled((mesh for mesh in meshes if mesh is not None), Allowance(file.packed_size))
+        meshes = [mesh for element, matrices in placed.items() if (mesh := scene.mesh(element, matrices)) is not None]
+        raw = assembled(meshes, allowance)
+        provenance = _provenance(document.xmlnode.getroot(), sum(len(matrices) for _, matrices in meshes))
+    return replace(raw, attributes=replace(raw.attributes, provenance=provenance))
 
 
-def _tag(element: Any) -> str:
-    return str(element.tag).rpartition("}")[2]
+def _provenance(top: Any, n_placed: int) -> Provenance:
+    """Without a unit of its own, COLLADA is in metres."""
+    stated = top.find("{*}asset/{*}unit")
+    try:
+        unit = None if stated is None else usable(METER * float(stated.get("meter", "1").replace(",", ".")))
+    except ValueError:
+        unit = None
+    kinds = {"skins": "skin", "animation": "animation/*", "morph targets": "morph", "cameras": "instance_camera"}
+    unread = [name for name, tag in kinds.items() if top.find(f".//{{*}}{tag}") is not None]
+    if any(len(shapes.findall("{*}input[@semantic='TEXCOORD']")) > 1 for shapes in top.iterfind(".//{*}mesh/*")):
+        unread.append("further UV sets")
+    if any(tag_of(texture.getparent()) != "diffuse" for texture in top.iter("{*}texture")):
+        unread.append(FURTHER_MAPS)
+    return Provenance(unit or METER, unit is None, unread=(*unread, *[SEPARATE_NODES] * (n_placed > 1)))
 
 
 class _Scene:
     def __init__(self, collada: Any, document: Any, folder: Folder) -> None:
         self._collada, self._document, self._folder = collada, document, folder
         top = document.xmlnode.getroot()
-        self._named = {(_tag(element), element.get("id")): element for element in top.iter() if element.get("id")}
+        self._named = {(tag_of(element), element.get("id")): element for element in top.iter() if element.get("id")}
         self._materials: dict[str, Any] = {}
         self._meshes: dict[tuple[Any, ...], RawPolygons | None] = {}
         chosen = top.find("{*}scene/{*}instance_visual_scene")
@@ -57,38 +76,28 @@ class _Scene:
         raise InputError(f"it refers to the {tags[0]} {url[:80]!r}, which it does not hold; export it as one file")
 
     def children(self, element: Any) -> list[tuple[Any, Floats]]:
-        if _tag(element) == "COLLADA":  # it has no scene
+        if tag_of(element) == "COLLADA":  # it has no scene
             return [(geometry, np.eye(4)) for geometry in element.findall(".//{*}geometry")]
-        if _tag(element) == "instance_node":
+        if tag_of(element) == "instance_node":
             return [(self._find(element.get("url"), "node"), np.eye(4))]
         matrix = np.eye(4)
-        for step in (child for child in element if _tag(child) in _TRANSFORMS):
-            matrix = matrix @ self._transform(step)
-        return [(child, matrix) for child in element if _tag(child) in ("node", *_INSTANCES)]
-
-    def _transform(self, step: Any) -> Floats:
-        """Those that move a mesh are read in double precision, since it may lie far from the origin."""
-        values, matrix = _numbers(step), np.eye(4)
-        if _tag(step) == "matrix":
-            return values.reshape(4, 4)
-        if _tag(step) == "translate":
-            matrix[:3, 3] = values.reshape(3)
-            return matrix
-        return self._collada.scene.loadNode(self._document, step, {}).matrix
+        for step in (child for child in element if tag_of(child) in TRANSFORMS):
+            matrix = matrix @ matrix_of(step)
+        return [(child, matrix) for child in element if tag_of(child) in ("node", *_INSTANCES)]
 
     def mesh(self, instance: Any, matrices: list[Floats]) -> tuple[RawPolygons, Floats] | None:
         """The polygons that a leaf of the scene places. A skin is in its bind pose, and a morph is its base."""
-        if _tag(instance) not in ("geometry", *_INSTANCES):
+        if tag_of(instance) not in ("geometry", *_INSTANCES):
             return None
-        kinds = ("controller",) if _tag(instance) == "instance_controller" else ("geometry",)
+        kinds = ("controller",) if tag_of(instance) == "instance_controller" else ("geometry",)
         element, shape = (
-            instance if _tag(instance) == "geometry" else self._find(instance.get("url"), *kinds),
+            instance if tag_of(instance) == "geometry" else self._find(instance.get("url"), *kinds),
             np.eye(4),
         )
         for control in ("skin", "morph"):
             if (inner := element.find(f"{{*}}{control}")) is not None:
                 if (bind := inner.find("{*}bind_shape_matrix")) is not None:
-                    shape = _numbers(bind).reshape(4, 4)
+                    shape = numbers_in(bind).reshape(4, 4)
                 element = self._find(inner.get("source"), "geometry", "controller")
         if element.find("{*}mesh") is None:
             return None
@@ -102,10 +111,10 @@ class _Scene:
             raise InputError("it has polygons with holes, which are not read; export it with triangles")
         position = element.find("{*}mesh/{*}vertices/{*}input[@semantic='POSITION']")
         source = next(s for s in element.findall("{*}mesh/{*}source") if s.get("id") == position.get("source")[1:])
-        vertices = _numbers(source.find("{*}float_array")).reshape(-1, 3)  # pycollada rounds them, and zeroes a NaN
+        vertices = numbers_in(source.find("{*}float_array")).reshape(-1, 3)  # pycollada rounds them, and zeroes a NaN
         geometry = self._document.geometries.get(element.get("id"))
         geometry = geometry or self._collada.geometry.Geometry.load(self._document, {}, element)  # raises the cause
-        lists = [p for p in geometry.primitives if _tag(p.xmlnode) != "lines" and p.vertex_index is not None]
+        lists = [p for p in geometry.primitives if p.vertex_index is not None]
         if not lists:
             return None
         sizes = [_sizes(p) for p in lists]
@@ -119,7 +128,10 @@ class _Scene:
         )
         corners = np.concatenate([p.vertex_index.ravel() for p in lists])
         uv = np.concatenate(list(map(_corner_uv, lists))) if any(p.texcoordset for p in lists) else None
-        return from_polygons(vertices, corners, np.concatenate(sizes), attributes, corner_uv=uv)
+        raw = from_polygons(vertices, corners, np.concatenate(sizes), attributes, corner_uv=uv)
+        if all(p.normal is None for p in lists):
+            return raw
+        return replace(raw, corner_normals=moved_normals(np.concatenate(list(map(_corner_normals, lists))), np.eye(3)))
 
     def _material(self, url: str) -> Any:
         import trimesh
@@ -136,19 +148,12 @@ class _Scene:
         return self._materials.get(url)
 
 
-def _numbers(element: Any) -> Floats:
-    try:
-        return Lines.of(to_bytewise((element.text or "").encode())).numbers()
-    except InputError as error:
-        raise InputError(f"in its {quoted((element.get('id') or _tag(element)).encode())}, {error}") from None
-
-
 def _sizes(primitive: Any) -> Array:
     sizes = np.array(getattr(primitive, "vcounts", np.full(len(primitive.vertex_index), 3)), np.int64)
-    counted = _tag(primitive.xmlnode) not in ("tristrips", "trifans")
+    counted = tag_of(primitive.xmlnode) not in ("tristrips", "trifans")
     claimed = int(primitive.xmlnode.get("count", 0)) if counted else 0
     if sizes.sum() != primitive.vertex_index.size or claimed > len(sizes):
-        raise InputError(f"a list of its {_tag(primitive.xmlnode)} disagrees with its counts; it is damaged")
+        raise InputError(f"a list of its {tag_of(primitive.xmlnode)} disagrees with its counts; it is damaged")
     return sizes
 
 
@@ -156,6 +161,12 @@ def _corner_uv(primitive: Any) -> Array:
     if not primitive.texcoordset:
         return np.zeros((primitive.vertex_index.size, 2))
     return primitive.texcoordset[0][primitive.texcoord_indexset[0].ravel(), :2]
+
+
+def _corner_normals(primitive: Any) -> Array:
+    if primitive.normal is None:
+        return np.zeros((primitive.vertex_index.size, 3))
+    return primitive.normal[primitive.normal_index.ravel()]
 
 
 def _colors(lists: list[Any], n_vertices: int) -> Array | None:
