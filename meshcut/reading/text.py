@@ -81,7 +81,7 @@ def quoted(word: bytes) -> str:
 
 
 @dataclass(frozen=True, eq=False)
-class Lines:
+class TextLines:
     """Some of the lines of a text, without their indentation. Each step works on all of them at once."""
 
     text: bytes  # ends with a line feed; a carriage return is a line break within a continued line
@@ -89,7 +89,7 @@ class Lines:
     end: Longs  # just after the line feed
 
     @classmethod
-    def of(cls, text: bytes) -> "Lines":
+    def of(cls, text: bytes) -> "TextLines":
         """The lines that hold more than a comment."""
         text = text if text.endswith(b"\n") else text + b"\n"
         chars, starts, ends, at = np.frombuffer(text, np.uint8), [], [], 0
@@ -104,8 +104,8 @@ class Lines:
     def __len__(self) -> int:
         return len(self.start)
 
-    def __getitem__(self, rows: Array | slice) -> "Lines":
-        return Lines(self.text, self.start[rows], self.end[rows])
+    def __getitem__(self, rows: Array | slice) -> "TextLines":
+        return TextLines(self.text, self.start[rows], self.end[rows])
 
     def line(self, row: int) -> bytes:
         """One line as it stands."""
@@ -120,12 +120,12 @@ class Lines:
         mask[rows] = chars[self.start[rows] + len(keyword)] <= _SPACE
         return mask
 
-    def after(self, keyword: bytes) -> "Lines":
+    def after(self, keyword: bytes) -> "TextLines":
         """The rest of the lines that have this first word."""
         lines = self[self.starting(keyword)]
-        return Lines(self.text, lines.start + len(keyword), lines.end)
+        return TextLines(self.text, lines.start + len(keyword), lines.end)
 
-    def chunks(self) -> "Iterator[Lines]":
+    def chunks(self) -> "Iterator[TextLines]":
         """The lines in portions, so that the copies made while parsing stay small."""
         return (self[row : row + _CHUNK] for row in range(0, len(self), _CHUNK))
 

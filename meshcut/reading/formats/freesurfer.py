@@ -14,7 +14,7 @@ from ..mark import CUT_COMMENT
 from ..mesh import Attributes
 from ..polygons import RawPolygons, from_polygons
 from ..provenance import LABEL, LabelName, Provenance, SpaceTransform
-from ..text import Lines, decodings, plain_text, to_bytewise
+from ..text import TextLines, decodings, plain_text, to_bytewise
 from .file import MeshFile, refused_as
 
 TRIANGLE_MAGIC, _QUAD_MAGIC = b"\xff\xff\xfe", b"\xff\xff\xfd"
@@ -107,7 +107,7 @@ def read_label_file(data: bytes) -> Longs:
     text = plain_text(data)
     first_line = text.lstrip().partition(b"\n")[0]
     has_title = not first_line.startswith(b"#") and not first_line.strip().isdigit()
-    lines = Lines.of(text)[int(has_title) :]
+    lines = TextLines.of(text)[int(has_title) :]
     if len(lines) == 0 or lines.widths[0] != 1 or not lines[:1].block().strip().isdigit():
         raise InputError("it does not start as FreeSurfer's .label files do, with a comment and the number of rows")
     count, rows = int(lines[:1].numbers()[0]), lines[1:]

@@ -13,7 +13,7 @@ from ..checks import check_has_faces, check_last_corner
 from ..materials import Folder, read_mtl, rgba, uncommented
 from ..mesh import Attributes, Group
 from ..polygons import RawPolygons, from_polygons
-from ..text import Lines, counts_before, decodings, guarded, word_ends
+from ..text import TextLines, counts_before, decodings, guarded, word_ends
 from .file import MeshFile
 
 _CONTINUED = re.compile(rb"\\ *\n(?! *[A-Za-z#])")  # a comment or a name may just end in a backslash
@@ -23,7 +23,7 @@ _CORNER_EXAMPLE = "a corner like 7, 7/2 or 7/2/5"
 
 def read_obj(file: MeshFile) -> RawPolygons:
     text = file.text()
-    lines = Lines.of(_CONTINUED.sub(b"\r", text) if b"\\" in text else text)
+    lines = TextLines.of(_CONTINUED.sub(b"\r", text) if b"\\" in text else text)
     v, f = lines.after(b"v"), lines.after(b"f")
     vertices, colors = _vertices(v)
     check_has_faces(len(v), len(f))
@@ -49,7 +49,7 @@ def read_obj(file: MeshFile) -> RawPolygons:
     return replace(raw, corner_normals=_normals(normal, f, lines.after(b"vn")))
 
 
-def _check_keywords(lines: Lines) -> None:
+def _check_keywords(lines: TextLines) -> None:
     """Refuse lines that would be skipped although they hold data."""
     chars = np.frombuffer(lines.text, np.uint8)
     first, second = chars[lines.start], chars[lines.start + 1]
@@ -58,7 +58,7 @@ def _check_keywords(lines: Lines) -> None:
     lines.require(~np.isin(first, numeric) & ~run_together, "does not start with a keyword and a space")
 
 
-def _vertices(v: Lines) -> tuple[Floats, Array | None]:
+def _vertices(v: TextLines) -> tuple[Floats, Array | None]:
     """Positions, and colours if any line has six numbers."""
     import trimesh
 
@@ -74,7 +74,7 @@ def _vertices(v: Lines) -> tuple[Floats, Array | None]:
     return table[:, :3], rgba(table[:, 3:]) if (v.widths >= 6).any() else None
 
 
-def _corners(f: Lines) -> tuple[Longs, ...]:
+def _corners(f: TextLines) -> tuple[Longs, ...]:
     """Each corner's `v`, `vt` and `vn` index as written; 0 for none."""
     block = f.block()
     if b" /" in block:
@@ -93,7 +93,7 @@ def _corners(f: Lines) -> tuple[Longs, ...]:
     return values[first], *(np.where(n_fields > k, values.take(first + k, mode="clip"), 0) for k in (1, 2))
 
 
-def _check_ending(f: Lines, corners: Longs, n_vertices: int) -> None:
+def _check_ending(f: TextLines, corners: Longs, n_vertices: int) -> None:
     """Refuse a last face, with no line break after it, that has visibly lost its end."""
     *_, before, last = f.line(-1).split()
     if last.count(b"/") < before.count(b"/") or last.endswith(b"/") > before.endswith(b"/"):
@@ -102,7 +102,7 @@ def _check_ending(f: Lines, corners: Longs, n_vertices: int) -> None:
         check_last_corner(corners, f.widths, n_vertices, first_index=1)
 
 
-def _from_zero(indices: Longs, f: Lines, listed: Lines) -> Longs:
+def _from_zero(indices: Longs, f: TextLines, listed: TextLines) -> Longs:
     """Indices counted from 0. A negative one counts back from the face's own line."""
     if indices.min() > 0:
         return indices - 1
@@ -110,7 +110,7 @@ def _from_zero(indices: Longs, f: Lines, listed: Lines) -> Longs:
     return np.where(indices < 0, so_far + indices, indices - 1)
 
 
-def _by_corner(indices: Longs, f: Lines, listed: Lines, width: int, dtype: type = np.float64) -> Array | None:
+def _by_corner(indices: Longs, f: TextLines, listed: TextLines, width: int, dtype: type = np.float64) -> Array | None:
     """The `vt` or `vn` of each corner; zeros where it has none, which does not bear on the surface."""
     if len(listed) == 0 or not indices.any():
         return None
@@ -119,7 +119,7 @@ def _by_corner(indices: Longs, f: Lines, listed: Lines, width: int, dtype: type 
     return table[np.where((rows >= 0) & (rows < len(listed)), rows, -1)]
 
 
-def _normals(indices: Longs, f: Lines, vn: Lines) -> Array | None:
+def _normals(indices: Longs, f: TextLines, vn: TextLines) -> Array | None:
     """Exporters write anything for the normal of a flat face, and that is no reason to refuse a mesh."""
     try:
         with np.errstate(over="ignore"):
@@ -129,7 +129,7 @@ def _normals(indices: Longs, f: Lines, vn: Lines) -> Array | None:
     return None if normals is None else np.nan_to_num(normals, copy=False, posinf=0, neginf=0)
 
 
-def _groups(lines: Lines, f: Lines) -> tuple[tuple[Group, ...], Indices | None]:
+def _groups(lines: TextLines, f: TextLines) -> tuple[tuple[Group, ...], Indices | None]:
     """The states that the `o`, `g`, `s` and `usemtl` lines set, in order of first use, and each face's."""
     switches = [lines.after(keyword) for keyword in (b"o", b"g", b"s", b"usemtl")]
     if not any(map(len, switches)):
@@ -154,7 +154,7 @@ def _library_names(line: bytes, folder: Folder) -> list[bytes]:
     return whole[:1] or (words if are_files else [uncommented(line)])
 
 
-def _materials(lines: Lines, f: Lines, folder: Folder) -> Attributes:
+def _materials(lines: TextLines, f: TextLines, folder: Folder) -> Attributes:
     libraries, uses = lines.after(b"mtllib"), lines.after(b"usemtl")
     known: dict[bytes, Any] = {}
     for line in dict.fromkeys(libraries.line(row) for row in range(len(libraries) if len(uses) else 0)):

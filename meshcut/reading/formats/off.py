@@ -12,14 +12,14 @@ from ..checks import check_claim, check_has_faces, check_last_corner
 from ..materials import rgba
 from ..mesh import Attributes
 from ..polygons import RawPolygons, from_polygons
-from ..text import Lines, to_bytewise
+from ..text import TextLines, to_bytewise
 from .file import MeshFile
 
 _HEADER = re.compile(rb"\s*((?:ST|C|N){0,3}OFF)?\s*(\d{1,30})\s+(\d{1,30})(?: +\d+)? *\n", re.IGNORECASE)
 
 
 def read_off(file: MeshFile) -> RawPolygons:
-    header = _HEADER.match(Lines.of(to_bytewise(file.head))[:2].block())
+    header = _HEADER.match(TextLines.of(to_bytewise(file.head))[:2].block())
     if header is None:
         raise InputError("it does not start with OFF and the numbers of vertices and faces, as a text OFF file does")
     kind, n_vertices, n_faces = (header[1] or b"OFF").upper(), int(header[2]), int(header[3])
@@ -27,7 +27,7 @@ def read_off(file: MeshFile) -> RawPolygons:
     check_claim(n_vertices, n_faces, 2 * (n_vertices + n_faces), file.size)
 
     text = file.text()
-    body = Lines.of(text)[header[0].count(b"\n") :]
+    body = TextLines.of(text)[header[0].count(b"\n") :]
     if len(body) != n_vertices + n_faces:
         body = _one_a_line(body, kind, n_vertices, n_faces) or body
     check_claim(n_vertices, n_faces, n_vertices + n_faces, len(body))
@@ -43,7 +43,7 @@ def read_off(file: MeshFile) -> RawPolygons:
     return raw
 
 
-def _one_a_line(body: Lines, kind: bytes, n_vertices: int, n_faces: int) -> Lines | None:
+def _one_a_line(body: TextLines, kind: bytes, n_vertices: int, n_faces: int) -> TextLines | None:
     """The same words with a line for each vertex and face, if they make exactly that many of both.
 
     OFF lets a line break anywhere. Only a face's colour ends with its line.
@@ -59,11 +59,11 @@ def _one_a_line(body: Lines, kind: bytes, n_vertices: int, n_faces: int) -> Line
             last_index = at + int(words[at])
             starts.append(line_ends[last_index] if last_index < len(words) else len(words) + 1)
         if starts[-1] == len(words) and len(starts) == n_vertices + n_faces + 1:
-            return Lines.of(b"\n".join(b" ".join(words[start:end]) for start, end in pairwise(starts)))
+            return TextLines.of(b"\n".join(b" ".join(words[start:end]) for start, end in pairwise(starts)))
     return None
 
 
-def _positions(v: Lines) -> Floats:
+def _positions(v: TextLines) -> Floats:
     import trimesh
 
     def by_trimesh(block: bytes) -> Floats:
@@ -74,7 +74,7 @@ def _positions(v: Lines) -> Floats:
     return v.parse(by_trimesh, 3)
 
 
-def _polygons(f: Lines) -> tuple[Floats, Array, Array | None]:
+def _polygons(f: TextLines) -> tuple[Floats, Array, Array | None]:
     """The corners in a row, each polygon's number of them, and the colours that may follow."""
     numbers, first = f.numbers(), np.cumsum(f.widths) - f.widths
     sizes = numbers[first]
@@ -89,7 +89,7 @@ def _polygons(f: Lines) -> tuple[Floats, Array, Array | None]:
     return numbers[ranges(first + 1, sizes)], sizes, colors
 
 
-def _colors_and_uv(v: Lines, kind: bytes) -> tuple[Array | None, Floats | None]:
+def _colors_and_uv(v: TextLines, kind: bytes) -> tuple[Array | None, Floats | None]:
     """After the position come, as far as the keyword names them, a normal, a colour and a UV."""
     has_uv, width = b"ST" in kind, int(v.widths.min(initial=12))
     start, end = 6 if b"N" in kind else 3, width - 2 * has_uv

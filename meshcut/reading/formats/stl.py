@@ -14,7 +14,7 @@ from ..mesh import Attributes
 from ..places import first_equal
 from ..polygons import RawPolygons, from_polygons
 from ..provenance import OBJECT, Provenance, named_values
-from ..text import Lines, counts_before, decodings, plain_text, to_bytewise
+from ..text import TextLines, counts_before, decodings, plain_text, to_bytewise
 from .file import MeshFile
 
 _HEADER, _FACET = 84, 50
@@ -53,7 +53,7 @@ def _from_text(file: MeshFile) -> tuple[Array, Array, Attributes]:
         return trimesh.exchange.stl.load_stl_ascii(io.StringIO(f"solid\nvertex{vertices}\nendsolid"))["vertices"]
 
     name = re.match(rb"(?i)solid[^\r\n\0]*\0[^\r\n]*", file.head)  # padded to a fixed width
-    lines = Lines.of(file.text() if name is None else plain_text(b"solid" + file.data()[name.end() :]))
+    lines = TextLines.of(file.text() if name is None else plain_text(b"solid" + file.data()[name.end() :]))
     if not lines[:1].block().lower().startswith((b"solid", b"facet")):
         raise InputError("it is not an STL file: it is text, but does not start with 'solid'")
     facets, v = lines.after(b"facet"), lines.after(b"vertex")
@@ -70,7 +70,7 @@ def _from_text(file: MeshFile) -> tuple[Array, Array, Attributes]:
     return v.parse(by_trimesh, 3) if (sizes == 3).all() else v.table(3), sizes, _solids(lines.after(b"solid"), facets)
 
 
-def _solids(starts: Lines, facets: Lines) -> Attributes:
+def _solids(starts: TextLines, facets: TextLines) -> Attributes:
     """If there are several, each facet's solid, and their names."""
     used, objects = np.unique(np.searchsorted(starts.start, facets.start) - 1, return_inverse=True)
     if len(used) < 2:

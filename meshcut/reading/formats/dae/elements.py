@@ -7,7 +7,7 @@ import numpy as np
 from ....errors import InputError
 from ....kernels.arrays import Floats
 from ...archives import Allowance
-from ...text import Lines, quoted, to_bytewise
+from ...text import TextLines, quoted, to_bytewise
 
 TRANSFORMS = ("matrix", "translate", "rotate", "scale", "lookat", "skew")
 
@@ -18,7 +18,7 @@ def tag_of(element: Any) -> str:
 
 def numbers_in(element: Any) -> Floats:
     try:
-        return Lines.of(to_bytewise((element.text or "").encode())).numbers()
+        return TextLines.of(to_bytewise((element.text or "").encode())).numbers()
     except InputError as error:
         raise InputError(f"in its {quoted((element.get('id') or tag_of(element)).encode())}, {error}") from None
 

@@ -12,7 +12,7 @@ from ...materials import rgba
 from ...mesh import Attributes
 from ...polygons import RawPolygons, from_polygons
 from ...strips import drawn_strip_triangles
-from ...text import Lines
+from ...text import TextLines
 from ..file import MeshFile
 from .header import Header, parse_header
 from .rows import Column, Columns, binary_columns, text_columns
@@ -57,7 +57,7 @@ def _read_text(file: MeshFile, header: Header) -> tuple[dict[str, Columns], bool
     counts, n_rows = (header.n_rows("vertex"), header.n_rows("face")), sum(e.n_rows for e in header.elements)
     check_claim(*counts, 2 * n_rows, file.size)
     text = file.text()
-    lines = Lines.of(text)[header.n_lines :]
+    lines = TextLines.of(text)[header.n_lines :]
     check_claim(*counts, n_rows, len(lines))
     tables = {}
     for element in header.elements:

@@ -36,7 +36,7 @@ class Header(NamedTuple):
     elements: list[Element]
     textures: list[bytes]
     size: int  # in bytes; of use for a binary file only
-    n_lines: int  # as `Lines` counts them
+    n_lines: int  # as `TextLines` counts them
 
     def n_rows(self, name: str) -> int:
         return sum(element.n_rows for element in self.elements if element.name == name)

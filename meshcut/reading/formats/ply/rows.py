@@ -9,7 +9,7 @@ import numpy as np
 from ....errors import InputError
 from ....kernels.arrays import Array, Longs, ranges
 from ....kernels.jit import loop
-from ...text import Lines
+from ...text import TextLines
 from .header import Element, Property
 
 
@@ -23,7 +23,7 @@ class Column(NamedTuple):
 Columns = dict[str, Column]
 
 
-def text_columns(element: Element, lines: Lines) -> Columns:
+def text_columns(element: Element, lines: TextLines) -> Columns:
     """The properties of an ASCII element, which has a line for each row."""
     problem = f"does not have the values that the header lists for a {element.name}"
     if all(p.length_dtype is None for p in element.properties):
