@@ -8,6 +8,12 @@ from .curves.cutter import Cutter as Cutter
 from .curves.geodesics import straighten as straighten
 from .curves.global_cuts import global_min_cut as global_min_cut
 from .curves.handles import handles as handles
+from .curves.homotopy import face_width as face_width
+from .curves.homotopy import homotopy_basis as homotopy_basis
+from .curves.homotopy import is_contractible as is_contractible
+from .curves.homotopy import is_homotopic as is_homotopic
+from .curves.invariants import intersection_number as intersection_number
+from .curves.invariants import signatures as signatures
 from .curves.loops import homology_basis as homology_basis
 from .curves.loops import shortest_cycle as shortest_cycle
 from .curves.picked import girth as girth

@@ -1,20 +1,22 @@
 """`Surface`: an embedding with its coordinates and the user's indices, and `load`, which makes one."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from functools import cached_property
-from typing import Any, TypeVar
+from itertools import chain
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
 from .embedding import Embedding, from_triangles
-from .embedding.build import Numbering
-from .embedding.rotation import from_rotation
+from .embedding.build import Numbering, numbering_of
+from .embedding.rotation import from_darts, from_rotation
 from .errors import InputError
-from .kernels.arrays import INDEX, Array, Floats, Indices, Longs, Mask, read_only
+from .kernels.arrays import INDEX, Array, Floats, Indices, Longs, Mask, indices_of, read_only
 from .kernels.jit import loop
+from .reading.graphs import from_networkx, is_networkx
 from .reading.mesh import CleanMesh, Repair
 from .repair import read
-from .typing import MeshLike, Rotation
+from .typing import EdgeWeight, MeshLike, Numbers, Polygons, Rotation
 
 T = TypeVar("T")
 
@@ -29,29 +31,156 @@ def _measure_edges(points: Floats, tail: Array, lengths: Floats) -> None:
         lengths[e] = np.sqrt(squared)
 
 
-class Surface:
-    """An immutable oriented surface. Make one with `load` or `Surface.from_rotation_system`.
+class GraphData(NamedTuple):
+    """What a surface that is no triangle mesh may have beside its embedding. Pickles name this class."""
 
-    Pass it to several functions instead of the file or arrays: it keeps what they can share.
+    vertices: Floats | None = None  # (V, 3)
+    lengths: Floats | None = None  # (E,); by default Euclidean, or else 1
+    nodes: tuple[Hashable, ...] | None = None
+
+
+class Surface:
+    """An immutable oriented surface: a triangle mesh, a mesh of polygons, or an embedded graph.
+
+    Make one with `load`, `Surface.from_polygons`, `Surface.from_networkx` or `Surface.from_rotation_system`. Pass it to
+    several functions instead of the file or arrays: it keeps what they can share. It can be pickled, its arrays are
+    read-only, and threads may share it.
+
+    Attributes
+    ----------
+    vertices : (V, 3) array of float
+        The input's vertices in its order, used or not, then any that repairs made. Zeros without coordinates.
+    faces : (F, 3) array of int, or tuple of arrays
+        The input's triangles in its order, dropped ones too. For polygons and graphs, the vertices around each face.
+    edges : (E, 2) array of int
+        The vertices of each edge, the lower index first. Weights and edge masks follow this order.
+    edge_faces : (E, 2) array of int
+        The faces to the left and the right of the way from `edges[e, 0]` to `edges[e, 1]`; -1 for a hole.
+    edge_lengths : (E,) array of float
+        What `weights="length"` means: Euclidean lengths, a networkx graph's weights, or else 1.
+    nodes : tuple
+        The name of each vertex: a networkx graph's nodes, or else the indices.
+    dual : Surface
+        The dual graph, whose vertex f is face f and whose edge e crosses edge e.
+    n_vertices, n_faces : int
+        V and F.
+    genus : int
+        The number of handles, summed over the components.
+    n_boundaries : int
+        The number of holes.
+    n_components : int
+        The number of connected pieces.
+    boundaries : list of arrays of int
+        The vertices around each hole, in order.
+    face_components : (F,) array of int
+        The component of each face; -1 for a dropped one.
+    repairs : tuple
+        What `load` changed; each has `kind`, `count`, `element` and `indices`. Empty for a clean mesh.
+    vertex_map : (V,) array of int
+        The input vertex that each vertex is, or was split from.
+    polygon_map : (F,) array of int
+        The input polygon that each face is, or is a part of.
+    name : str
+        The mesh's name, which is its file's if it has one.
     """
 
     # The package's own view of a surface, which is not part of the public interface. The embedding numbers
     # vertices and faces in its own order, which `numbering` translates; edge e is row e of `edges` in both.
     embedding: Embedding
     numbering: Numbering
-    points: Floats  # (n, 3) by vertex of the embedding; zeros for an abstract graph
+    points: Floats  # (n, 3) by vertex of the embedding; zeros without coordinates
     _mesh: CleanMesh | None
+    _graph: GraphData
     _cache: dict[Hashable, Any]
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
-        raise InputError("a Surface is made by meshcut.load(source) or Surface.from_rotation_system(rotation)")
+        raise InputError(
+            "a Surface is made by meshcut.load(source), Surface.from_polygons(polygons), "
+            "Surface.from_networkx(graph) or Surface.from_rotation_system(rotation)"
+        )
 
     @classmethod
-    def _assemble(cls, embedding: Embedding, numbering: Numbering, mesh: CleanMesh | None) -> "Surface":
-        surface = object.__new__(cls)
-        points = np.zeros((embedding.n_vertices, 3)) if mesh is None else mesh.vertices.take(numbering.vertex_id, 0)
-        vars(surface).update(embedding=embedding, numbering=numbering, points=points, _mesh=mesh, _cache={})
+    def _assemble(
+        cls, embedding: Embedding, numbering: Numbering, mesh: CleanMesh | None, graph: GraphData | None = None
+    ) -> "Surface":
+        surface, graph = object.__new__(cls), graph or GraphData()
+        vertices = graph.vertices if mesh is None else mesh.vertices
+        points = np.zeros((embedding.n_vertices, 3)) if vertices is None else vertices.take(numbering.vertex_id, 0)
+        vars(surface).update(embedding=embedding, numbering=numbering, points=points)
+        vars(surface).update(_mesh=mesh, _graph=graph, _cache={})
         return surface
+
+    @classmethod
+    def from_polygons(cls, polygons: Polygons, vertices: Sequence[Numbers] | Array | None = None) -> "Surface":
+        """A surface whose faces are whole polygons, so that no answer uses a diagonal.
+
+        Polygons are glued where they list the same two vertices, and a side that no other shares lies on a hole. Those
+        that run against their neighbours are reversed, with a warning.
+
+        Parameters
+        ----------
+        polygons : (F, k) array of int, or list of lists
+            The vertices around each face, at least three.
+        vertices : (V, 2) or (V, 3) array of float, optional
+            With coordinates, edges have their Euclidean lengths and `show` draws results. Without, each has length 1.
+
+        Returns
+        -------
+        Surface
+            Face i is polygon i. Functions that need triangles take it only if all polygons are, and have coordinates.
+
+        Raises
+        ------
+        InputError
+            If an edge has three polygons, or polygons touch at a vertex only.
+        TopologyError
+            If the surface is not orientable.
+
+        Examples
+        --------
+        >>> len(Surface.from_polygons([[0, 1, 2, 3], [1, 0, 4]]).edges)
+        6
+        """
+        from .repair.whole_polygons import checked_polygons, embed_polygons, triangle_mesh
+
+        given = checked_polygons(polygons, vertices)
+        if given.vertices is not None and given.sizes.max() == 3:
+            return surface_of(triangle_mesh(given, given.vertices))
+        return cls._assemble(*embed_polygons(given), None, GraphData(given.vertices))
+
+    @classmethod
+    def from_networkx(cls, graph: Any, *, weight: EdgeWeight = "weight") -> "Surface":
+        """A planar graph, with each component on a sphere.
+
+        Parameters
+        ----------
+        graph : networkx.Graph, MultiGraph or PlanarEmbedding
+            A `PlanarEmbedding` keeps its faces, and any other graph gets those of some drawing in the plane.
+        weight : str, callable or None, default "weight"
+            The attribute that holds an edge's length, or `weight(u, v, attributes)`. An edge without it has length 1.
+
+        Returns
+        -------
+        Surface
+            Vertex i is `nodes[i]`, in the graph's order, and the edges have its order too. It has no coordinates.
+
+        Raises
+        ------
+        TopologyError
+            If the graph is not planar. `Surface.from_rotation_system` takes any graph with its embedding.
+
+        Examples
+        --------
+        >>> import networkx
+        >>> Surface.from_networkx(networkx.cycle_graph("abc")).nodes
+        ('a', 'b', 'c')
+        """
+        nodes, darts, lengths = from_networkx(graph, weight)
+        degree = np.array([len(row) for row in darts])
+        used = indices_of(degree > 0)
+        embedding = from_darts(degree[used], np.fromiter(chain.from_iterable(darts), INDEX))
+        numbering = numbering_of(used, len(nodes), embedding.n_faces)
+        return cls._assemble(embedding, numbering, None, GraphData(lengths=lengths, nodes=nodes))
 
     @classmethod
     def from_rotation_system(cls, rotation: Rotation) -> "Surface":
@@ -66,7 +195,8 @@ class Surface:
             `rotation[v]` lists the neighbours of vertex v in counterclockwise order, for v in 0..n-1. A loop is listed
             twice. To say which entries are the two ends of one edge, write them as `(neighbour, key)` with the same
             key. Without keys, a vertex's loop entries pair up first with second, third with fourth; and parallel edges
-            pair the first entry at one end with the last at the other, as if drawn side by side.
+            pair the first entry at one end with the last at the other, as if drawn side by side. A networkx
+            `PlanarEmbedding` is read as by `Surface.from_networkx`.
 
         Returns
         -------
@@ -79,9 +209,12 @@ class Surface:
         >>> Surface.from_rotation_system(k7).genus
         1
         """
+        if is_networkx(rotation, "PlanarEmbedding"):
+            return cls.from_networkx(rotation)
+        _refuse_networkx(rotation, "a rotation system")
         embedding = from_rotation(rotation)
-        vertices, faces = (np.arange(embedding.n_vertices, dtype=INDEX), np.arange(embedding.n_faces, dtype=INDEX))
-        return cls._assemble(embedding, Numbering(vertices, faces, vertices, faces), None)
+        vertices = np.arange(embedding.n_vertices, dtype=INDEX)
+        return cls._assemble(embedding, numbering_of(vertices, len(vertices), embedding.n_faces), None)
 
     def __setattr__(self, name: str, value: Any) -> None:
         raise AttributeError("a Surface is immutable; load the changed mesh as a new one")
@@ -89,7 +222,7 @@ class Surface:
     def __reduce__(self) -> tuple[Any, ...]:
         embedding = self.embedding
         bare = Embedding(*embedding.darts, embedding.n_vertices, embedding.n_faces, embedding.n_holes)
-        return Surface._assemble, (bare, self.numbering, self._mesh)
+        return Surface._assemble, (bare, self.numbering, self._mesh, self._graph if self.is_abstract else None)
 
     def __repr__(self) -> str:
         name = f"{self.name!r}, " if self.name else ""
@@ -102,15 +235,20 @@ class Surface:
     @property
     def vertices(self) -> Floats:
         """(V, 3): the input's vertices in its order, used or not, then any that repairs made."""
-        return read_only(self.points if self._mesh is None else self._mesh.vertices)
+        vertices = self._graph.vertices if self._mesh is None else self._mesh.vertices
+        return read_only(np.zeros((self.n_vertices, 3)) if vertices is None else vertices)
 
     @cached_property
     def faces(self) -> Any:
-        """(F, 3): the input's triangles in its order, dropped ones too. For an abstract graph, vertex cycles."""
+        """(F, 3): the input's triangles in its order, dropped ones too. For polygons and graphs, vertex cycles."""
         if self._mesh is not None:
             return read_only(self._mesh.faces)
         first, _, dart = self.embedding.face_graph
-        return tuple(np.split(read_only(self.embedding.tail[dart].astype(np.int64)), first[1:-1]))
+        corners, bounds = read_only(self.walk_vertices(dart)), first.tolist()
+        return tuple(
+            corners[bounds[face] : bounds[face + 1]] if face >= 0 else corners[:0]
+            for face in self.numbering.face_of.tolist()
+        )
 
     @cached_property
     def edges(self) -> Longs:
@@ -126,15 +264,38 @@ class Surface:
 
     @property
     def edge_lengths(self) -> Floats:
-        """(E,): the Euclidean length of each edge."""
+        """(E,): the Euclidean length of each edge; for a graph, its weight or 1."""
         return read_only(self.lengths)
+
+    @cached_property
+    def nodes(self) -> tuple[Hashable, ...]:
+        """The name of each vertex: a networkx graph's nodes, or else the indices."""
+        return self._graph.nodes or tuple(range(self.n_vertices))
+
+    @cached_property
+    def dual(self) -> "Surface":
+        """The dual graph (section 2.3), without coordinates. Its edge e crosses edge e, and has the same length.
+
+        Its vertex f is face f, and its face v is vertex v. Hole h becomes its vertex `n_faces + h`, so it is closed.
+        """
+        embedding, numbering = self.embedding, self.numbering
+        holes = np.arange(embedding.n_holes, dtype=INDEX)
+        swapped = Numbering(
+            vertex_id=np.append(numbering.face_id, self.n_faces + holes),
+            face_id=numbering.vertex_id,
+            vertex_of=np.append(numbering.face_of, embedding.n_faces + holes),
+            face_of=numbering.vertex_of,
+        )
+        return Surface._assemble(embedding.dual, swapped, None, GraphData(lengths=self.lengths))
 
     @property
     def n_vertices(self) -> int:
+        """The number of vertices, used or not."""
         return len(self.numbering.vertex_of)
 
     @property
     def n_faces(self) -> int:
+        """The number of faces, dropped ones too."""
         return len(self.numbering.face_of)
 
     @property
@@ -144,10 +305,12 @@ class Surface:
 
     @property
     def n_boundaries(self) -> int:
+        """The number of holes."""
         return self.embedding.n_holes
 
     @property
     def n_components(self) -> int:
+        """The number of connected pieces."""
         return self.embedding.n_components
 
     @property
@@ -170,33 +333,46 @@ class Surface:
     @property
     def vertex_map(self) -> Longs:
         """(V,): the input vertex that each vertex is, or was split from."""
-        return read_only(self.mesh.vertex_map)
+        return read_only(np.arange(self.n_vertices) if self._mesh is None else self._mesh.vertex_map)
 
     @property
     def polygon_map(self) -> Longs:
-        """(F,): the input polygon that each triangle is a part of."""
-        return read_only(self.mesh.polygon_map)
+        """(F,): the input polygon that each face is, or is a part of."""
+        return read_only(np.arange(self.n_faces) if self._mesh is None else self._mesh.polygon_map)
 
     @property
     def name(self) -> str:
+        """The mesh's name, which is its file's if it has one."""
         return "" if self._mesh is None else self._mesh.name
 
     # What follows serves the package.
 
     @property
     def is_abstract(self) -> bool:
+        """Whether it is anything but a triangle mesh in space."""
         return self._mesh is None
 
     @property
+    def has_coordinates(self) -> bool:
+        return self._mesh is not None or self._graph.vertices is not None
+
+    @property
     def mesh(self) -> CleanMesh:
-        if self._mesh is None:
-            raise InputError("this needs a mesh with coordinates, and a rotation system has none; use meshcut.load")
-        return self._mesh
+        if self._mesh is not None:
+            return self._mesh
+        if self.has_coordinates:
+            raise InputError(
+                "this needs triangles, and the surface keeps its polygons whole; "
+                "meshcut.load((surface.vertices, surface.faces)) divides them"
+            )
+        raise InputError("this needs a mesh with coordinates, and an embedded graph has none; use meshcut.load")
 
     @cached_property
     def lengths(self) -> Floats:
         """`edge_lengths`, in the writable form that kernels take."""
-        if self._mesh is None:
+        if self._graph.lengths is not None:
+            return self._graph.lengths
+        if not self.has_coordinates:
             return np.ones(self.embedding.n_edges)
         lengths = np.empty(self.embedding.n_edges)
         _measure_edges(self.points, self.embedding.tail.view(np.uint32), lengths)
@@ -234,6 +410,11 @@ class Surface:
     def by_vertex(self, values: Array) -> Array:
         """Signed values over the embedding's vertices, in the user's order; -1 for an unused vertex."""
         return np.append(values, values.dtype.type(-1))[self.embedded_vertices(slice(None))]
+
+
+def _refuse_networkx(source: object, wanted: str) -> None:
+    if is_networkx(source):
+        raise InputError(f"a networkx graph is not {wanted}; pass meshcut.Surface.from_networkx(graph)")
 
 
 def surface_of(mesh: CleanMesh) -> Surface:
@@ -275,4 +456,5 @@ def load(source: MeshLike, *, weld: bool = True, strict: bool = False) -> Surfac
         return source
     if isinstance(inner := getattr(source, "surface", None), Surface):
         return inner
+    _refuse_networkx(source, "a mesh")
     return surface_of(read(source, weld=weld, strict=strict))

@@ -3,7 +3,7 @@
 Meshes and results are described by what they have, so that this module needs neither trimesh nor PyVista.
 """
 
-from collections.abc import Mapping, Sequence, Set
+from collections.abc import Callable, Hashable, Mapping, Sequence, Set
 from os import PathLike
 from typing import Any, Literal, Protocol, TypeAlias
 
@@ -89,6 +89,10 @@ MeshLike: TypeAlias = FilePath | _HasFaces | _HasSurface | _HasSceneGraph | _Has
 """A path, `Surface`, `CutMesh`, Trimesh, Scene, PolyData or `(vertices, faces)`."""
 Rotation: TypeAlias = Sequence[Sequence[Any] | NDArray[Any]] | Mapping[int, Sequence[Any]] | NDArray[Any]
 """For each vertex, its neighbours or `(neighbour, key)` pairs in counterclockwise order."""
+Polygons: TypeAlias = Sequence[Indices] | NDArray[np.integer[Any]]
+"""For each face, the vertices around it."""
+EdgeWeight: TypeAlias = Hashable | Callable[[Any, Any, dict[str, Any]], float] | None
+"""The attribute of a networkx graph's edges that is their weight, or a function of an edge's ends and attributes."""
 
 Point: TypeAlias = Numbers
 """Three coordinates."""
@@ -108,6 +112,8 @@ Probabilities: TypeAlias = Sequence[Numbers] | NDArray[np.number[Any]]
 
 CycleLike: TypeAlias = _HasEdgeMask | Indices | Sequence[Indices] | NDArray[np.bool_]
 """`Curves`, a loop of vertices (k,), vertex pairs (k, 2) or a mask over the edges."""
+WalkLike: TypeAlias = _HasEdgeMask | Indices
+"""A closed sequence of vertices, which may repeat, or `Curves` with one loop."""
 CurvesLike: TypeAlias = CycleLike | _HasCollapsed | _HasTunnelLoop | _HasBorders | _HasSurface | Sequence["CurvesLike"]
 """A cycle, any result that has curves, or a list of those."""
 ResultLike: TypeAlias = CurvesLike | Seeds | Sequence["ResultLike"] | Mapping[str, "ResultLike"]

@@ -6,12 +6,15 @@ from ..results import Curves
 from ..solvers.cover import minimum_basis
 from ..solvers.loops import shortest_noncontractible, shortest_nonseparating
 from ..surface import load
-from ..typing import CycleKind, MeshLike, Weights
+from ..typing import CycleKind, MeshLike, Pick, Weights
+from .homotopy import shortest_loop_through
 from .tracing import curves_of_walks
 from .weights import checked_weights
 
 
-def shortest_cycle(surface: MeshLike, *, kind: CycleKind = "nonseparating", weights: Weights = "length") -> Curves:
+def shortest_cycle(
+    surface: MeshLike, *, kind: CycleKind = "nonseparating", weights: Weights = "length", through: Pick | None = None
+) -> Curves:
     """The shortest simple loop of a kind, exactly, at any genus.
 
     Parameters
@@ -24,6 +27,9 @@ def shortest_cycle(surface: MeshLike, *, kind: CycleKind = "nonseparating", weig
     weights : str or (E,) array, default "length"
         What an edge costs: a name that `edge_weights` knows, or a value for each row of `surface.edges`. 0 is allowed,
         and `inf` forbids the edge.
+    through : Pick, optional
+        A vertex index or a point (3,), at which the loop must start. It is then the shortest closed walk of its kind,
+        which may go out and come back along the same edges, and costs one shortest-path search.
 
     Returns
     -------
@@ -45,6 +51,8 @@ def shortest_cycle(surface: MeshLike, *, kind: CycleKind = "nonseparating", weig
     check_choice("kind", kind, ("nonseparating", "noncontractible"))
     surface = load(surface)
     embedding, costs = surface.embedding, checked_weights(surface, weights)
+    if through is not None:
+        return shortest_loop_through(surface, through, kind, costs)
     if kind == "nonseparating" and embedding.genus == 0:
         mend = "; kind='noncontractible' finds a loop around a hole" if embedding.betti else ""
         raise TopologyError(f"there is no non-separating cycle, because the surface has genus 0{mend}")

@@ -58,6 +58,14 @@ class Numbering(NamedTuple):
     face_of: Indices
 
 
+def numbering_of(vertex_id: Indices, n_vertices: int, n_faces: int) -> Numbering:
+    """The numbering of an embedding that keeps the order of the faces, and some of n vertices."""
+    vertex_of = np.full(n_vertices, -1, INDEX)
+    vertex_of[vertex_id] = np.arange(len(vertex_id), dtype=INDEX)
+    faces = np.arange(n_faces, dtype=INDEX)
+    return Numbering(vertex_id, faces, vertex_of, faces)
+
+
 @loop
 def _order_faces(twin: Indices, kept: Mask, numbering: Numbering, frontier: Indices) -> None:
     """Number the kept faces patch by patch. A new patch starts at the oldest face that an earlier one saw."""

@@ -61,7 +61,12 @@ def from_rotation(rotation: Any) -> Embedding:
     """The closed surface of a rotation system; `Surface.from_rotation_system` describes the form."""
     degree, head, key = _flatten(rotation)
     owner = np.repeat(np.arange(len(degree)), degree)
-    dart = _pair_entries(owner, head, key)
+    return from_darts(degree, _pair_entries(owner, head, key))
+
+
+def from_darts(degree: Longs, dart: Indices) -> Embedding:
+    """The closed surface around whose vertices, one after the other, these darts leave counterclockwise."""
+    owner = np.repeat(np.arange(len(degree)), degree)
     clockwise = np.arange(len(dart)) - 1
     clockwise[np.cumsum(degree) - degree] += degree
     tail, successor = np.empty(len(dart), INDEX), np.empty(len(dart), INDEX)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..embedding import Darts, Embedding
-from ..kernels.arrays import INDEX, Indices, Mask, indices_of
+from ..kernels.arrays import INDEX, Array, Indices, Mask, indices_of
 from ..kernels.heap import NATURAL
 from ..kernels.jit import loop
 from ..kernels.prefetch import AHEAD, prefetch
@@ -82,10 +82,13 @@ def _prune(tail: Indices, edges: Mask, degree: Indices, leaving: Indices) -> Non
             leaving[vertex] ^= back
 
 
-def without_dangling(embedding: Embedding, edges: Mask) -> Mask:
-    """A subgraph without the trees that hang from it, or are all of a component."""
+def without_dangling(embedding: Embedding, edges: Mask, anchors: Array | None = None) -> Mask:
+    """A subgraph without the trees that hang from it, or are all of a component. The paths to `anchors` stay."""
     kept = edges.copy()
-    _prune(embedding.tail, kept, *np.zeros((2, embedding.n_vertices), INDEX))
+    degree, leaving = np.zeros((2, embedding.n_vertices), INDEX)
+    if anchors is not None:
+        degree[anchors] = 2  # as if each had a loop
+    _prune(embedding.tail, kept, degree, leaving)
     return kept
 
 

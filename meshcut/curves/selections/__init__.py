@@ -12,7 +12,7 @@ from ...surface import Surface
 _SINGULAR = {"faces": "face", "vertices": "vertex"}
 
 
-def _as_array(value: Any, name: str, form: str) -> Array:
+def as_indices(value: Any, name: str, form: str) -> Array:
     try:
         array = np.asarray(sorted(value) if isinstance(value, set | frozenset) else value)
     except (ValueError, TypeError):
@@ -22,7 +22,7 @@ def _as_array(value: Any, name: str, form: str) -> Array:
     return array
 
 
-def _check_range(indices: Array, size: int, name: str, on: str) -> None:
+def check_range(indices: Array, size: int, name: str, on: str) -> None:
     outside = indices[(indices < 0) | (indices >= size)]
     if len(outside):
         raise InputError(f"{name} names {_SINGULAR[on]} {outside[0]}, which is out of range; use 0 to {size - 1}")
@@ -32,13 +32,13 @@ def seed_mask(surface: Surface, seed: Any, on: str, name: str) -> Mask:
     """An index, indices or a mask, as a mask over the embedding's faces (without holes) or vertices."""
     size = surface.n_faces if on == "faces" else surface.n_vertices
     form = f"give a {_SINGULAR[on]} index, a list of them or a boolean mask over the {size} {on}"
-    given = _as_array(seed, name, form)
+    given = as_indices(seed, name, form)
     if given.ndim > 1 or (given.dtype.kind == "b" and given.shape != (size,)):
         raise InputError(f"{name} has shape {given.shape}; {form}")
     indices = np.flatnonzero(given) if given.dtype.kind == "b" else given.ravel()
     if len(indices) == 0:
         raise InputError(f"{name} is empty; {form}")
-    _check_range(indices, size, name, on)
+    check_range(indices, size, name, on)
     embedded = surface.numbering.face_of[indices] if on == "faces" else surface.embedded_vertices(indices)
     embedded = embedded[embedded >= 0]
     if len(embedded) == 0:
@@ -67,7 +67,7 @@ def check_belongs(surface: Surface, curves: Curves, name: str = "curves") -> Non
 
 def edges_between(surface: Surface, pairs: Array, name: str) -> Longs:
     """The edge that joins each pair of the user's vertices. A repeated pair takes parallel edges in turn."""
-    _check_range(pairs, surface.n_vertices, name, "vertices")
+    check_range(pairs, surface.n_vertices, name, "vertices")
     embedding = surface.embedding
     ends = surface.embedded_vertices(pairs)
     touched = mask_of(ends[ends >= 0], embedding.n_vertices)
@@ -102,7 +102,7 @@ def edge_list(surface: Surface, curves: Any, name: str) -> Longs:
         return np.array(curves.edge_indices)
     n = surface.embedding.n_edges
     form = f"give a loop of vertices (k,), vertex pairs (k, 2), a mask over the {n} edges or Curves"
-    given = _as_array(curves, name, form)
+    given = as_indices(curves, name, form)
     if given.dtype.kind == "b" and given.shape == (n,):
         return np.flatnonzero(given)
     if given.dtype.kind == "b" or not (given.ndim == 1 or (given.ndim == 2 and given.shape[1] == 2)):

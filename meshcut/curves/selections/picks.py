@@ -34,11 +34,17 @@ def is_index(pick: Any) -> bool:
 
 
 def pick_vertex(surface: Surface, pick: Any, name: str = "pick") -> int:
-    """The embedding's vertex for one pick. A point takes the nearest corner of the nearest face."""
+    """The embedding's vertex for one pick. A point takes the nearest corner of the nearest face.
+
+    Among whole polygons it takes the nearest vertex.
+    """
     if not is_index(pick):
         if np.isscalar(pick) or pick is None:
             raise InputError(f"{name} is {pick!r}; give a vertex index (an integer) or a point (x, y, z)")
-        face, place = nearest_place(surface, checked_point(pick, name))
+        point = checked_point(pick, name)
+        if surface.is_abstract and surface.has_coordinates:
+            return int(np.linalg.norm(surface.points - point, axis=1).argmin())
+        face, place = nearest_place(surface, point)
         corners = triangles(surface)[face]
         return int(corners[np.linalg.norm(surface.points[corners] - place, axis=1).argmin()])
     if not 0 <= pick < surface.n_vertices:

@@ -34,7 +34,7 @@ def _add_forest(search: Search, network: Network, dart: Indices, roots: Indices,
 
 
 @loop
-def _glue_faces(face: Indices, order: Indices, parent: Indices, cut: Mask) -> None:
+def glue_faces(face: Indices, order: Indices, parent: Indices, cut: Mask) -> None:
     """Take edges out of the cut in the given order, as long as the faces still form trees."""
     for e in order:
         cut[e] = not union(parent, face[2 * e], face[2 * e + 1])
@@ -59,7 +59,7 @@ class GreedyArcs:
         u, v = embedding.tail[2 * others], embedding.tail[2 * others + 1]
         arcs = np.minimum(self._search.distance[u] + self._search.distance[v], 2.0**1022) + self.weights[others]
         faces = np.arange(embedding.n_faces, dtype=INDEX)
-        _glue_faces(embedding.face, others[np.argsort(-arcs, kind="stable")], faces, cut)
+        glue_faces(embedding.face, others[np.argsort(-arcs, kind="stable")], faces, cut)
         return without_dangling(embedding, cut)
 
     def _regrown(self, cut: Mask, share: float, rng: np.random.Generator) -> Mask:
