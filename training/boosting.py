@@ -30,7 +30,3 @@ def boosted(rows, target, weight, *, trees, depth, **options):
     for tree, *arrays in zip(found, *model, strict=True):
         _place(tree["tree_structure"], 1, *arrays)
     return model._replace(value=model.value.astype(np.float16).astype(np.float32))  # as they are stored
-
-
-def store(path, model):
-    np.savez_compressed(path, feature=model.feature, threshold=model.threshold, value=model.value.astype(np.float16))

@@ -13,12 +13,14 @@ from typing import NamedTuple
 
 import generated
 import numpy as np
-from boosting import boosted, store
+from boosting import boosted
 from people import example_of, name_of, read
 
 from meshcut.kernels.stop import new_stop
 from meshcut.parts_model import shapes
-from meshcut.segmentation.learned import choice, clicks, pool, study, traits
+from meshcut.parts_model.fields import distances_from
+from meshcut.parts_model.models import Features, store_trees
+from meshcut.segmentation.learned import choice, clicks, cut_features, inference, pairs, pool
 
 FOLDS = 4
 PLAIN, BUMPY, ROWS = 36, 12, 20  # generated shapes
@@ -28,7 +30,7 @@ class Lesson(NamedTuple):
     """What one example teaches one model."""
 
     fold: int
-    rows: np.ndarray
+    features: Features
     target: np.ndarray
     weight: np.ndarray
 
@@ -64,14 +66,16 @@ def rows_of_teeth(rng):
 
 def fitted(lessons, **options):
     """A model without each fold, and last the model of all."""
-    groups = ([lesson[1:] for lesson in lessons if lesson.fold != fold] for fold in range(FOLDS + 1))
-    return [boosted(*map(np.concatenate, zip(*group, strict=True)), **options) for group in groups]
+    rows = [(lesson.fold, (lesson.features.rows, lesson.target, lesson.weight)) for lesson in lessons]
+    groups = ([arrays for own, arrays in rows if own != fold] for fold in range(FOLDS + 1))
+    models = [boosted(*map(np.concatenate, zip(*group, strict=True)), **options) for group in groups]
+    return models, lessons[0].features.names
 
 
 def thinned(lesson, keep, rng):
     """Each row with the chance `keep`, and weighted to make up for it."""
     kept = rng.random(len(lesson.target)) < keep
-    return Lesson(lesson.fold, lesson.rows[kept], lesson.target[kept], (lesson.weight / keep)[kept])
+    return Lesson(lesson.fold, lesson.features.take(kept), lesson.target[kept], (lesson.weight / keep)[kept])
 
 
 def fit_links(examples, rng):
@@ -92,18 +96,21 @@ def agreement(example, cuts, table):
     """For each cut, 1 if it runs through none of a person's parts, falling to 0 as it shaves more off them."""
     table = by_area(example, table)
     inside = cuts.side.astype(np.float32) @ table
-    shaved, (area, length) = np.minimum(inside, table.sum(axis=0) - inside).sum(axis=1), np.exp(cuts.traits[:, :2].T)
+    shaved, (area, length) = np.minimum(inside, table.sum(axis=0) - inside).sum(axis=1), (cuts.area, cuts.length)
     return np.clip(1.2 - 1.2 * shaved / np.minimum(0.5 * area, 0.05 * length), 0, 1)
 
 
 def importance(cuts):
-    return np.exp(0.4 * cuts.traits[:, 0])
+    return cuts.area**0.4
 
 
 def fit_cuts(examples, pools):
     lessons = [
         Lesson(
-            fold, cuts.traits, np.mean([agreement(example, cuts, each) for each in example.people], 0), importance(cuts)
+            fold,
+            cuts.features,
+            np.mean([agreement(example, cuts, each) for each in example.people], 0),
+            importance(cuts),
         )
         for (fold, example), cuts in zip(examples, pools, strict=True)
     ]
@@ -112,10 +119,12 @@ def fit_cuts(examples, pools):
 
 
 def fit_pairs(examples, pools, of_cuts, rng):
-    lessons, (i, j) = [], np.triu_indices(choice.SAMPLES, 1)
+    lessons, (i, j) = [], pairs.PAIRS
     for (fold, example), cuts in zip(examples, pools, strict=True):
-        shape, drawn = example.shape, example.drawn[:, choice.samples_of(example.shape)]
-        rows = choice.pair_rows(shape, cuts, of_cuts[fold].chance(cuts.traits), choice.conflicts_of(shape, cuts))
+        shape, drawn = example.shape, example.drawn[:, pairs.samples_of(example.shape)]
+        rows = pairs.pair_features(
+            shape, cuts, of_cuts[fold].chance(cuts.features.rows), choice.conflicts_of(shape, cuts)
+        )
         lessons.append(
             thinned(Lesson(fold, rows, (drawn[:, i] != drawn[:, j]).mean(axis=0), np.ones(len(i))), 0.03, rng)
         )
@@ -129,8 +138,8 @@ class Session(NamedTuple):
     example: tuple
     table: np.ndarray
     seeds: np.ndarray
-    pool: traits.Cuts
-    between: traits.Cuts
+    pool: cut_features.Cuts
+    between: cut_features.Cuts
 
     @property
     def cuts(self):
@@ -151,7 +160,7 @@ def in_part(example, table, clicked, rng):
 def by_nearness(shape, count, rng):
     """Clicks at random on a shape without parts, each of which should get what is nearest to it."""
     clicked = rng.choice(len(shape.patches.area), count, replace=False)
-    nearest = pool.distances_from(shape.patches, shape.measures.steps, list(clicked[:, None])).argmin(axis=0)
+    nearest = distances_from(shape.patches, shape.patches.step, list(clicked[:, None])).argmin(axis=0)
     return np.eye(count, dtype=np.float32)[nearest], clicked
 
 
@@ -175,9 +184,9 @@ def fit_clicks(sessions, of_cuts, rng):
     lessons = []
     for session in sessions:
         fold, shape, cuts, seeds = session.fold, session.example.shape, session.cuts, session.seeds
-        usable, rows = clicks.click_rows(shape, cuts, of_cuts[fold].chance(cuts.traits), seeds)
+        usable, rows = clicks.click_features(shape, cuts, of_cuts[fold].chance(cuts.features.rows), seeds)
         table = by_area(session.example, session.table)[:, seeds[seeds >= 0]]
-        side, (area, length) = cuts.side[usable], np.exp(cuts.traits[usable, :2].T)
+        side, (area, length) = cuts.side[usable], (cuts.area[usable], cuts.length[usable])
         inside = side.astype(np.float32) @ table
         astray = np.where(side[:, seeds >= 0], table.sum(axis=0) - inside, inside).sum(axis=1)
         target = np.clip(1.2 - 1.2 * astray / (0.005 + np.minimum(0.5 * area, 0.06 * length)), 0, 1)
@@ -188,15 +197,16 @@ def fit_clicks(sessions, of_cuts, rng):
 
 def pools_of(examples, of_links):
     for fold, (_, shape, *_) in examples:
-        shape.chance[:] = of_links[fold].chance(shape.measures.of_links)
-        yield traits.described(shape, pool.pool_of(shape, new_stop()))
+        shape.chance[:] = of_links[fold].chance(shape.measures.of_links.rows)
+        yield cut_features.described(shape, pool.pool_of(shape, new_stop()))
 
 
-def save(name, models, work):
+def save(name, found, work):
+    models, names = found
     for fold, model in enumerate(models[:-1]):
         (work / str(fold)).mkdir(parents=True, exist_ok=True)
-        store(work / str(fold) / f"{name}.npz", model)
-    store(shapes.MODEL if name == "links" else study.FOLDER / f"{name}.npz", models[-1])
+        store_trees(work / str(fold) / f"{name}.npz", model, names)
+    store_trees(shapes.MODEL if name == "links" else inference.FOLDER / f"{name}.npz", models[-1], names)
     print(f"fitted {name}", flush=True)
     return models
 

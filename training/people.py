@@ -8,7 +8,7 @@ import numpy as np
 
 import meshcut
 from meshcut.geometry.measures import face_centroids
-from meshcut.parts_model.shapes import Shape, studied_components, unscored_shape
+from meshcut.parts_model.shapes import Shape, modelled_components, unscored_shape
 from meshcut.segmentation.distances import face_distances
 
 
@@ -63,7 +63,7 @@ def example_of(name, surface, labels, rng, exact=3, sloppy=1):
     """The largest component, with the clicks of so many people who are exact and so many who are sloppy."""
     from scipy.spatial import KDTree
 
-    shape = unscored_shape(surface, studied_components(surface)[0])
+    shape = unscored_shape(surface, modelled_components(surface)[0])
     n, faces = len(shape.patches.area), surface.numbering.face_id[shape.faces]
     # A patch inside a large face takes the labels of the nearest face's middle, with next to no weight.
     empty = np.setdiff1d(np.arange(n), shape.home)

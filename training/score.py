@@ -16,7 +16,7 @@ from PIL import Image
 
 import meshcut
 from meshcut.parts_model import shapes
-from meshcut.segmentation.learned import study
+from meshcut.segmentation.learned import inference
 
 COLUMNS = ("people", "nothing", "count", "clicks")
 TILE = 200  # pixels
@@ -67,8 +67,8 @@ def main():
     paths, errors = sorted(options.data.glob("*/*.npz")), defaultdict(list)
     print("| category |", " | ".join(COLUMNS), "|\n" + "| --- " * (1 + len(COLUMNS)) + "|")
     for category, fold in folds_of(paths).items():
-        study.FOLDER, tiles = options.work / str(fold), []
-        shapes.MODEL = study.FOLDER / "links.npz"
+        inference.FOLDER, tiles = options.work / str(fold), []
+        shapes.MODEL = inference.FOLDER / "links.npz"
         for path in (path for path in paths if path.parent.name == category):
             surface, people = read(path)
             labellings, found = tried(surface, people, options.weights)

@@ -6,7 +6,7 @@ from ..geometry.measures import bend_angles
 from ..kernels.arrays import INDEX, Floats, Indices
 from ..kernels.jit import loop
 from ..surface import Surface
-from .shapes import Shape, shape_of, studied_components
+from .shapes import Shape, modelled_components, shape_of
 
 _RARE = 0.01  # a border is taken to have this chance anywhere
 _POWER = 0.7  # of the chance, by which an edge gets cheaper
@@ -37,7 +37,7 @@ def _blend(shape_links: tuple[Indices, Indices, Floats, Floats], points: Floats,
 def _vertex_chances(surface: Surface) -> Floats:
     embedding = surface.embedding
     chances, corners = np.zeros(embedding.n_vertices), embedding.face_graph.dart[: 3 * embedding.n_faces].reshape(-1, 3)
-    for component in studied_components(surface):
+    for component in modelled_components(surface):
         shape, patch = shape_of(surface, component), np.full(embedding.n_vertices, -1, INDEX)
         patch[embedding.tail.take(corners.take(shape.faces, axis=0))] = shape.home[:, None]
         inside = np.flatnonzero(patch >= 0)

@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..geometry import groups
+from ..geometry.vectors import norms, unit
 from ..kernels.arrays import INDEX, Array, Floats, Indices, Longs
 from ..kernels.jit import loop, step
 from ..kernels.search import Graph
@@ -18,6 +20,13 @@ _DEAREST = 5e-8  # the cost up to which patches merge, which leaves about 2,000
 _MOST = 4000  # beyond so many patches, merging goes on
 _TINY = 1e-14  # the area that a tile has at least
 
+OUTER_COUNTS = np.array([1, 1, 1, 2, 2, 2])  # how often each product of `outer` stands in the symmetric matrix
+
+# The columns of a tile's or a group's row. A distance over those before the area is the one that merging goes by.
+_CENTRE, _NORMAL, _AREA = 0, 3, 6
+# The columns of a patch's sums.
+_BENDING, _MOMENT = 0, 6
+
 
 class Patches(NamedTuple):
     """Lengths are in units of the root of the component's area. A *link* is the border between two patches."""
@@ -27,23 +36,19 @@ class Patches(NamedTuple):
     normal: Floats  # (n, 3): the mean, which is shorter than 1 where the patch bends
     radius: Floats  # the root of the mean squared distance from the centre
     bending: Floats  # (n, 6): the sum over its edges of angle × length × `outer(direction)`
-    rim: Floats  # the length of open boundary
     left: Longs  # by link, as are the rest
     right: Longs
     length: Floats  # from end to end, so that the zigzag of the tiles does not count
     along: Floats  # (m, 3): the direction, with `left` on its left
     middle: Floats  # (m, 3)
     bend: Floats  # the mean angle at its edges; negative in a crease
+    step: Floats  # from centre to centre
     graph: Graph
 
 
 def outer(v: Floats) -> Floats:
     """(n, 6): the products xx, yy, zz, xy, yz and zx."""
     return np.hstack([v * v, v * np.roll(v, -1, axis=1)])
-
-
-def unit(v: Floats) -> Floats:
-    return v / np.maximum(np.linalg.norm(v, axis=-1, keepdims=True), 1e-30)
 
 
 @loop
@@ -55,12 +60,13 @@ def _measure_tiles(tiles: Tiles, rows: Floats) -> None:
         squared = 0.0
         for i in range(3):
             j, k = (i + 1) % 3, (i + 2) % 3
-            rows[t, i] = (p[a, i] + p[b, i] + p[c, i]) / 3
-            rows[t, 3 + i] = (p[b, j] - p[a, j]) * (p[c, k] - p[a, k]) - (p[b, k] - p[a, k]) * (p[c, j] - p[a, j])
-            squared += rows[t, 3 + i] ** 2
-        rows[t, 6] = max(np.sqrt(squared) / 2, _TINY)
-        for i in range(3, 6):
-            rows[t, i] *= _TURN / (2 * rows[t, 6])
+            rows[t, _CENTRE + i] = (p[a, i] + p[b, i] + p[c, i]) / 3
+            cross = (p[b, j] - p[a, j]) * (p[c, k] - p[a, k]) - (p[b, k] - p[a, k]) * (p[c, j] - p[a, j])
+            rows[t, _NORMAL + i] = cross
+            squared += cross**2
+        rows[t, _AREA] = max(np.sqrt(squared) / 2, _TINY)
+        for i in range(_NORMAL, _AREA):
+            rows[t, i] *= _TURN / (2 * rows[t, _AREA])
 
 
 class _Merging(NamedTuple):
@@ -74,13 +80,15 @@ class _Merging(NamedTuple):
 @step
 def _choose_partners(state: _Merging, n: int, n_pairs: int, limit: float) -> None:
     for v in range(n):
-        state.cheapest[v], state.partner[v], state.into[v] = limit, -1, -1
+        state.cheapest[v] = limit
+        state.partner[v] = state.into[v] = -1
     for i in range(n_pairs):
         a, b = state.pairs[i, 0], state.pairs[i, 1]
         squared = 0.0
-        for k in range(6):
+        for k in range(_AREA):
             squared += (state.rows[a, k] - state.rows[b, k]) ** 2
-        cost = np.float32(squared * state.rows[a, 6] * state.rows[b, 6] / (state.rows[a, 6] + state.rows[b, 6]))
+        one, other = state.rows[a, _AREA], state.rows[b, _AREA]
+        cost = np.float32(squared * one * other / (one + other))
         if cost < state.cheapest[a]:
             state.cheapest[a], state.partner[a] = cost, b
         if cost < state.cheapest[b]:
@@ -91,15 +99,18 @@ def _choose_partners(state: _Merging, n: int, n_pairs: int, limit: float) -> Non
 def _merge_round(state: _Merging, n: int, n_pairs: int, limit: float) -> tuple[int, int]:
     """Merge each group with its cheapest neighbour, if that is free and under the limit. Returns the new counts."""
     _choose_partners(state, n, n_pairs, limit)
-    rows, count, kept = state.rows, 0, 0
+    rows = state.rows
+    count = 0
     for v in range(n):
         if state.into[v] < 0:
             u = state.partner[v] if state.partner[v] >= 0 and state.into[state.partner[v]] < 0 else v
-            own, other = rows[v, 6], rows[u, 6] * (u != v)
-            for k in range(6):
+            own, other = rows[v, _AREA], rows[u, _AREA] * (u != v)
+            for k in range(_AREA):
                 rows[count, k] = (own * rows[v, k] + other * rows[u, k]) / (own + other)
-            rows[count, 6], state.into[v], state.into[u] = own + other, count, count
+            rows[count, _AREA] = own + other
+            state.into[v] = state.into[u] = count
             count += 1
+    kept = 0
     for i in range(n_pairs):
         a, b = state.into[state.pairs[i, 0]], state.into[state.pairs[i, 1]]
         state.pairs[kept, 0], state.pairs[kept, 1] = a, b
@@ -116,7 +127,8 @@ def _merged(rows: Floats, pairs: Indices) -> tuple[Indices, Floats]:
     maps: list[Indices] = []
     while len(maps) < len(limits) or n > _MOST:
         limit = limits[len(maps)] if len(maps) < len(limits) else _DEAREST * 1.3 ** (len(maps) - len(limits))
-        before, (n, n_pairs) = n, _merge_round(state, n, n_pairs, limit)
+        before = n
+        n, n_pairs = _merge_round(state, n, n_pairs, limit)
         maps.append(state.into[:before].copy())
     patch = np.arange(n, dtype=INDEX)
     for into in reversed(maps):
@@ -126,53 +138,68 @@ def _merged(rows: Floats, pairs: Indices) -> tuple[Indices, Floats]:
 
 @loop
 def _sum_edges(tiles: Tiles, rows: Floats, patch: Indices, angle: Floats, sums: Floats) -> None:
-    """Find the angle at each corner's edge, and sum each patch's `bending`, `rim` and second moment."""
+    """Find the angle at each corner's edge, and sum each patch's `bending` and second moment."""
     p = tiles.points
     for corner in range(len(tiles.vertex)):
-        t, twin = corner // 3, tiles.twin[corner]
+        t = corner // 3
+        twin = tiles.twin[corner]
         a, b = tiles.vertex[corner], tiles.vertex[3 * t + (corner + 1) % 3]
         e = (p[b, 0] - p[a, 0], p[b, 1] - p[a, 1], p[b, 2] - p[a, 2])
         length = np.sqrt(e[0] ** 2 + e[1] ** 2 + e[2] ** 2)
-        sums[patch[t], 7] += rows[t, 6] * rows[t, corner % 3] ** 2
-        if twin < 0:
-            sums[patch[t], 6] += length
-        elif twin < corner and length > 0:
-            u, sine, cosine = twin // 3, 0.0, 0.0
+        sums[patch[t], _MOMENT] += rows[t, _AREA] * rows[t, _CENTRE + corner % 3] ** 2
+        if 0 <= twin < corner and length > 0:
+            u = twin // 3
+            sine = cosine = 0.0
             for i in range(3):
-                j, k = 3 + (i + 1) % 3, 3 + (i + 2) % 3
+                j, k = _NORMAL + (i + 1) % 3, _NORMAL + (i + 2) % 3
                 sine += (rows[t, j] * rows[u, k] - rows[t, k] * rows[u, j]) * e[i]
-                cosine += rows[t, 3 + i] * rows[u, 3 + i] * length
-            angle[corner] = np.arctan2(sine, cosine) if min(rows[t, 6], rows[u, 6]) > _TINY else 0.0
+                cosine += rows[t, _NORMAL + i] * rows[u, _NORMAL + i] * length
+            angle[corner] = np.arctan2(sine, cosine) if min(rows[t, _AREA], rows[u, _AREA]) > _TINY else 0.0
             for i in range(6):
                 half = angle[corner] * e[i % 3] * e[(i + i // 3) % 3] / (2 * length)
-                sums[patch[t], i] += half
-                sums[patch[u], i] += half
+                sums[patch[t], _BENDING + i] += half
+                sums[patch[u], _BENDING + i] += half
 
 
 def patches_of(tiles: Tiles) -> tuple[Patches, Indices]:
     """The patches, and the patch of each tile."""
-    rows = np.empty((len(tiles.face), 7))
+    rows = np.empty((len(tiles.face), _AREA + 1))
     _measure_tiles(tiles, rows)
     corners = np.flatnonzero((tiles.twin >= 0) & (tiles.twin < np.arange(len(tiles.twin), dtype=INDEX)))
     pairs = np.stack([corners // 3, tiles.twin[corners] // 3], axis=1, dtype=INDEX)
     patch, means = _merged(rows, pairs.copy())
-    n, area, centre = len(means), means[:, 6].copy(), means[:, :3].copy()
-    angle, sums = np.zeros(len(tiles.twin)), np.zeros((n, 8))
+
+    n = len(means)
+    area = means[:, _AREA].copy()
+    centre = means[:, _CENTRE:_NORMAL].copy()
+    angle = np.zeros(len(tiles.twin))
+    sums = np.zeros((n, _MOMENT + 1))
     _sum_edges(tiles, rows, patch, angle, sums)
-    radius = np.sqrt(np.maximum(sums[:, 7] / area - (centre**2).sum(axis=1), area / (2 * np.pi)))
+    variance = sums[:, _MOMENT] / area - (centre**2).sum(axis=1)
 
+    # A link is made of the tiles' edges that lie between its two patches.
     a, b = patch.take(pairs).T
-    corners, a, b = corners[a != b], a[a != b].astype(np.int64), b[a != b].astype(np.int64)
+    crossed = a != b
+    corners = corners[crossed]
+    a, b = a[crossed].astype(np.int64), b[crossed].astype(np.int64)
     keys, link = np.unique(np.minimum(a, b) * n + np.maximum(a, b), return_inverse=True)
+    left, right = np.divmod(keys, n)
     tail, head = tiles.points[tiles.vertex[[corners, corners - corners % 3 + (corners + 1) % 3]]]
-    lengths = np.linalg.norm(head - tail, axis=1) + _TINY
-
-    def total(values: Floats) -> Floats:
-        return np.stack([np.bincount(link, column) for column in values.T], axis=1)
-
-    zigzag, bent = total(np.stack([lengths, lengths * angle[corners]], axis=1)).T
-    chord = total((head - tail) * np.sign(b - a)[:, None])
-    middle = total((head + tail) * lengths[:, None] / 2) / zigzag[:, None]
-    length, (left, right) = np.maximum(np.linalg.norm(chord, axis=1), zigzag / 3), np.divmod(keys, n)
-    by_patch = area, centre, means[:, 3:6] / _TURN, radius, sums[:, :6], sums[:, 6]
-    return Patches(*by_patch, left, right, length, unit(chord), middle, bent / zigzag, graph_of(n, left, right)), patch
+    lengths = norms(head - tail) + _TINY
+    chord = groups.sums(link, (head - tail) * np.sign(b - a)[:, None])
+    patches = Patches(
+        area=area,
+        centre=centre,
+        normal=means[:, _NORMAL:_AREA] / _TURN,
+        radius=np.sqrt(np.maximum(variance, area / (2 * np.pi))),
+        bending=sums[:, _BENDING:_MOMENT],
+        left=left,
+        right=right,
+        length=np.maximum(norms(chord), groups.sums(link, lengths) / 3),
+        along=unit(chord),
+        middle=groups.means(link, (head + tail) / 2, weights=lengths),
+        bend=groups.means(link, angle[corners], weights=lengths),
+        step=norms(centre[right] - centre[left]) + 1e-9,
+        graph=graph_of(n, left, right),
+    )
+    return patches, patch

@@ -5,18 +5,20 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..geometry.groups import means
 from ..geometry.measures import face_areas
+from ..geometry.vectors import norms
 from ..kernels.arrays import INDEX, Floats, Indices, Longs
 from ..kernels.progress import report
 from ..surface import Surface
 from .measures import Measures, measures_of
-from .models import stored_trees
+from .models import chances
 from .patches import Patches, patches_of
 from .tiles import Tiles, tiles_of
 
 MODEL = Path(__file__).with_name("links.npz")
 
-_MOST_STUDIED, _LEAST_STUDIED = 12, 0.01  # how many components are studied, and their least share of the largest
+_MOST_MODELLED, _LEAST_MODELLED = 12, 0.01  # how many components the models see, and their least share of the largest
 
 
 class Shape(NamedTuple):
@@ -34,11 +36,11 @@ def component_areas(surface: Surface) -> Floats:
     return surface.cached("component_areas", lambda: np.bincount(component, face_areas(surface)).astype(float))
 
 
-def studied_components(surface: Surface) -> Longs:
+def modelled_components(surface: Surface) -> Longs:
     """The components that are worth their fraction of a second each, largest first."""
     areas = component_areas(surface)
-    largest = np.argsort(-areas, kind="stable")[:_MOST_STUDIED]
-    return largest[areas[largest] > _LEAST_STUDIED * areas.max()]
+    largest = np.argsort(-areas, kind="stable")[:_MOST_MODELLED]
+    return largest[areas[largest] > _LEAST_MODELLED * areas.max()]
 
 
 def _middle_tiles(tiles: Tiles, n_faces: int) -> Longs:
@@ -46,8 +48,7 @@ def _middle_tiles(tiles: Tiles, n_faces: int) -> Longs:
     split = np.flatnonzero(np.isin(tiles.face, tiles.face[n_faces:], kind="table"))
     faces, group = np.unique(tiles.face[split], return_inverse=True)
     centres = tiles.points[tiles.vertex.reshape(-1, 3)[split].T].mean(axis=0)
-    means = np.stack([np.bincount(group, axis) for axis in centres.T], axis=1) / np.bincount(group)[:, None]
-    order = np.lexsort((np.linalg.norm(centres - means[group], axis=1).astype(np.float32), group))
+    order = np.lexsort((norms(centres - means(group, centres)[group]).astype(np.float32), group))
     middle = np.arange(n_faces)
     middle[np.searchsorted(tiles.face[:n_faces], faces)] = split[order[np.unique(group[order], return_index=True)[1]]]
     return middle
@@ -73,8 +74,8 @@ def unscored_shape(surface: Surface, component: int) -> Shape:
 def shape_of(surface: Surface, component: int) -> Shape:
     """The shape of a component that has area. The surface keeps it."""
 
-    def study() -> Shape:
+    def scored() -> Shape:
         shape = unscored_shape(surface, component)
-        return shape._replace(chance=stored_trees(MODEL).chance(shape.measures.of_links))
+        return shape._replace(chance=chances(MODEL, shape.measures.of_links))
 
-    return surface.cached(("shape", int(component)), study)
+    return surface.cached(("shape", int(component)), scored)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..geometry.measures import outward_signs
-from ..kernels.arrays import INDEX, Floats, Indices
+from ..kernels.arrays import INDEX, Floats, Indices, wide
 from ..kernels.jit import loop, step
 from ..surface import Surface
 
@@ -46,7 +46,8 @@ def _split_side(tiles: Tiles, corner: int, middle: int, new: int) -> None:
 def _split_longer(tiles: Tiles, n_points: int, n_tiles: int, limit: float) -> tuple[int, int]:
     """Halve the edges over a limit while there is room. Returns the new numbers of points and tiles."""
     for corner in range(3 * n_tiles):
-        twin, a, b = tiles.twin[corner] + 0, tiles.vertex[corner], tiles.vertex[_after(corner)]
+        twin = wide(tiles.twin[corner])
+        a, b = tiles.vertex[corner], tiles.vertex[_after(corner)]
         if twin > corner or n_points == len(tiles.points):
             continue
         squared = 0.0

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..geometry.groups import sums
 from ..geometry.measures import face_areas, triangles
 from ..kernels.arrays import INDEX, Array, Floats, Indices, Longs, Mask, mask_of
 from ..kernels.jit import loop, step
@@ -22,7 +23,7 @@ _WINDOW = 2  # a local minimum is the least of this many levels on either side
 _RISE = 1.1  # by how much the ratio must rise beyond it
 
 
-class Crossings(NamedTuple):
+class LevelSegments(NamedTuple):
     """One row for each face and each level that passes through it."""
 
     face: Longs
@@ -69,7 +70,7 @@ def _by_height(corners: Longs, field: Floats, face: int) -> tuple[int, int, int]
 
 
 @loop
-def _measure(points: Floats, corners: Longs, areas: Floats, field: Floats, rows: Crossings) -> None:
+def _measure(points: Floats, corners: Longs, areas: Floats, field: Floats, rows: LevelSegments) -> None:
     """Fill in the rows, of which the faces and levels are given."""
     for row in range(len(rows.face)):
         face, level = rows.face[row], rows.level[row]
@@ -86,7 +87,7 @@ def _measure(points: Floats, corners: Longs, areas: Floats, field: Floats, rows:
         rows.area_above[row] = areas[face] * (s * t if tip_above else 1 - s * t)
 
 
-def crossings_of(surface: Surface, field: Floats) -> Crossings:
+def level_segments(surface: Surface, field: Floats) -> LevelSegments:
     bands = field.astype(np.int8)[corners_of(surface)]
     lowest = bands.min(axis=0)
     counts = bands.max(axis=0) - lowest
@@ -95,7 +96,7 @@ def crossings_of(surface: Surface, field: Floats) -> Crossings:
     face = np.repeat(crossed, counts)
     n = len(face)
     level = lowest[face] + 1 + np.arange(n) - np.repeat(counts.cumsum() - counts, counts)
-    rows = Crossings(face, level, np.empty(n, INDEX), np.empty(n), np.empty((n, 3)), np.empty(n))
+    rows = LevelSegments(face, level, np.empty(n, INDEX), np.empty(n), np.empty((n, 3)), np.empty(n))
     _measure(surface.points, corners_of(surface), face_areas(surface), field, rows)
     return rows
 
@@ -138,17 +139,17 @@ def promising_contours(surface: Surface, field: Floats, least_area: float, blunt
     """The contours of a field at a waist or where a limb begins, with enough area on both sides."""
     band = field.astype(np.int8)
     strip, member, table = _pieces_by_level(surface, band)
-    crossings = crossings_of(surface, field)
+    segments = level_segments(surface, field)
     count = table.max() + 1
-    piece = table[crossings.level, strip[crossings.top]]
-    girth = np.bincount(piece, crossings.length, count)
-    moments = np.stack([np.bincount(piece, axis * crossings.length, count) for axis in crossings.middle.T], 1)
+    piece = table[segments.level, strip[segments.top]]
+    girth = np.bincount(piece, segments.length, count)
+    moments = sums(piece, segments.middle * segments.length[:, None], count)
 
     corners = corners_of(surface)
     lowest = np.take_along_axis(corners, band[corners].argmin(axis=0)[None], axis=0)[0]
     strip_areas = np.bincount(strip[lowest], face_areas(surface), len(member))
     above = np.bincount(table.ravel(), np.tile(strip_areas, LEVELS), count)
-    above += np.bincount(piece, crossings.area_above, count)
+    above += np.bincount(piece, segments.area_above, count)
     peak = np.zeros(count, np.int64)
     peak[table] = member
     below = component_areas(surface)[surface.embedding.vertex_component[peak]] - above

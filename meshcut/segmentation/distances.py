@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..geometry.groups import means
 from ..geometry.measures import face_centroids
 from ..kernels.arrays import INDEX, Array, Floats, Indices, Mask, indices_of
 from ..kernels.search import Graph, shortest_paths
@@ -83,8 +84,7 @@ def adopt_components(surface: Surface, labels: Indices) -> Indices:
 
     centroids = face_centroids(surface)
     _, group = np.unique(surface.embedding.face_component[: len(labels)][orphans], return_inverse=True)
-    middles = np.stack([np.bincount(group, axis) for axis in centroids[orphans].T], 1)
-    nearest = KDTree(centroids[~orphans]).query(middles / np.bincount(group)[:, None])[1]
+    nearest = KDTree(centroids[~orphans]).query(means(group, centroids[orphans]))[1]
     adopted = labels.copy()
     adopted[orphans] = labels[~orphans][nearest][group]
     return adopted

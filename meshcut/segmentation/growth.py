@@ -2,13 +2,15 @@
 
 import numpy as np
 
+from ..geometry.groups import sums
 from ..geometry.measures import face_areas, face_normals
+from ..geometry.vectors import norms
 from ..kernels.arrays import INDEX, Indices, Mask
 from ..kernels.stop import Stop
 from ..parts_model.shapes import component_areas
 from ..surface import Surface
-from .bands import Links
 from .distances import face_distances, face_steps, spread
+from .links import Links
 from .narrows import Neck
 from .partition import split_at_necks
 
@@ -40,8 +42,7 @@ def is_click(surface: Surface, links: Links, seed: Mask, side: Mask) -> bool:
     if not (seed[links.left] & seed[links.right]).any():
         return True
     piece = links.pieces(side)[side]
-    sums = [np.bincount(piece, areas * axis) for axis in face_normals(surface)[side].T]
-    return bool(np.linalg.norm(sums, axis=0).sum() >= _FLAT * areas.sum())
+    return bool(norms(sums(piece, areas[:, None] * face_normals(surface)[side])).sum() >= _FLAT * areas.sum())
 
 
 def _cells(surface: Surface, links: Links, seeds: Indices, necks: list[Neck], stop: Stop) -> Indices:

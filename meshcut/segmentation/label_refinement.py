@@ -10,7 +10,7 @@ from ..errors import InputError
 from ..kernels.arrays import Floats, mask_of
 from ..kernels.stop import run_stoppable
 from ..results import Segmentation
-from ..solvers.multilabel import Patch, least_energy
+from ..solvers.multilabel import Subgraph, least_energy
 from ..surface import Surface, load
 from ..typing import Labels, MeshLike, On, Probabilities, Seeds, Weights
 from .label_evidence import evidence_of
@@ -65,7 +65,8 @@ def refine_labels(
     fixed : Seeds, optional
         The indices or the mask of the elements that must keep their given, or likeliest, label.
     on : {"faces", "vertices"}, optional
-        What `labels` is over. By default its length tells; say it where F equals V.
+        What `labels` is over. By default its length tells; where it fits two, faces come before vertices, and these
+        before polygons.
 
     Returns
     -------
@@ -102,7 +103,7 @@ def refine_labels(
     edges = np.flatnonzero(~embedding.boundary) if by_face else np.arange(embedding.n_edges)
     a, b = (embedding.shores if by_face else embedding.ends)[edges].T
     scaled = np.multiply(costs[edges], smoothness, out=np.full(len(edges), np.inf), where=np.isfinite(costs[edges]))
-    graph = Patch(np.arange(len(stakes)), a.copy(), b.copy(), scaled)
+    graph = Subgraph(np.arange(len(stakes)), a.copy(), b.copy(), scaled)
     found = run_stoppable(lambda stop: least_energy(graph, data, evidence.fixed, stop))
     if found.energy == np.inf:
         raise InputError("edges of weight inf join elements that are fixed to different labels; allow more edges")

@@ -10,10 +10,11 @@ import numpy as np
 from ..geometry.measures import face_areas
 from ..kernels.arrays import Floats, Longs, Mask
 from ..kernels.stop import Stop
+from ..solvers.bands import source_side
 from ..surface import Surface
-from .bands import Links, source_side
 from .contours import corners_of
 from .distances import geodesic_distances, mask_of_largest
+from .links import Links
 
 _CORE = 0.6  # a margin takes at most this share of a side's depth
 _WORTH = 0.8  # under 1, a border stays on the limb's side of a crease rather than climb the body
@@ -104,8 +105,8 @@ class Limbs:
         weight = links.weight[links.between(limb)]
         worth = _WORTH * weight[np.isfinite(weight)].sum() / 2
         source, sink = self._core(limb, depths, margin), self._beyond(limb, depths, margin)
-        reward = None if waist else self._areas / self.area_of(limb) * worth
-        side = source_side(links, source, sink, self.stop, reward)
+        price = None if waist else -self._areas / self.area_of(limb) * worth
+        side = source_side(links, source, sink, self.stop, price)
         pinned = links.between(side) & (links.between(source) | links.between(sink))
         return self.tidied(side), not pinned.any()
 

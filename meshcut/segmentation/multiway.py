@@ -1,13 +1,13 @@
 """The lightest borders between several seeds: isolating cuts, then alpha-expansion."""
 
-import itertools
-
 import numpy as np
 
 from ..kernels.arrays import INDEX, Indices, Mask
 from ..kernels.progress import report
 from ..kernels.stop import Stop
-from .bands import Links, source_side
+from ..solvers.bands import source_side
+from ..solvers.multilabel import Subgraph, Votes, alpha_expansion
+from .links import Links
 
 
 def isolating_cuts(links: Links, seeds: Indices, count: int, stop: Stop) -> list[Mask]:
@@ -33,29 +33,8 @@ def from_isolating_cuts(links: Links, sides: list[Mask]) -> Indices:
     return labels
 
 
-def _expanded(links: Links, seeds: Indices, labels: Indices, alpha: int, stop: Stop) -> Indices:
-    """The lightest labelling in which every face keeps its label or takes `alpha`.
-
-    A border between two other labels is paid unless both faces switch. That is the sum of a reward to the
-    left face for switching and a cost if it switches alone, so it needs no extra node.
-    """
-    foreign = links.between(labels) & (labels[links.left] != alpha) & (labels[links.right] != alpha)
-    weight = np.stack([links.weight, np.where(foreign, 0, links.weight)], axis=1)
-    reward = np.bincount(links.left[foreign], links.weight[foreign], len(labels)).astype(float)
-    fixed = (seeds >= 0) & (seeds != alpha)
-    switched = source_side(links._replace(weight=weight), labels == alpha, fixed, stop, reward)
-    return np.where(switched, INDEX(alpha), labels)
-
-
-def alpha_expansion(links: Links, seeds: Indices, labels: Indices, count: int, stop: Stop) -> Indices:
-    """Improve a labelling until no label can expand with a gain (Boykov, Veksler and Zabih)."""
-    cost, settled = links.cost(labels), 0
-    for alpha in itertools.cycle(range(count)):
-        if settled == count or stop[0]:
-            break
-        trial = _expanded(links, seeds, labels, alpha, stop)
-        settled += 1
-        if links.cost(trial) < cost * (1 - 1e-12):
-            labels, cost, settled = trial, links.cost(trial), 1
-        report("expanding labels", settled, count)
-    return labels
+def expanded(links: Links, seeds: Indices, labels: Indices, stop: Stop) -> Indices:
+    """Lighten the borders of a labelling by alpha-expansion. Only the seeds must keep their labels."""
+    faces = Subgraph(np.arange(len(seeds)), links.left, links.right, links.weight)
+    indifferent = Votes(int(seeds.max()) + 1, labels, np.zeros(len(seeds)))
+    return alpha_expansion(faces, indifferent, labels, seeds < 0, stop)

@@ -1,20 +1,22 @@
-"""Finding necks: contours suggest them, minimum cuts place them, and their outlines confirm them."""
+"""Finding necks: contours suggest them, minimum cuts place them, and their profiles confirm them."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
+from ..geometry.groups import means
+from ..geometry.vectors import norms
 from ..kernels.arrays import Floats, Mask, mask_of
 from ..kernels.progress import report
 from ..kernels.stop import Stop
 from ..parts_model.shapes import component_areas
 from ..surface import Surface
-from .bands import Links
 from .contours import Contour, limb_of, promising_contours, scaled
 from .distances import geodesic_distances, largest_of_each
 from .limbs import Border, Limbs
-from .outlines import Outline, outline_of
+from .links import Links
+from .profiles import Profile, profile_of
 
 SPECK = 0.002  # the least area of a part, as a share of the largest component
 
@@ -29,7 +31,7 @@ _BULGE = 1.2  # between two distinct necks, the shape is this much wider than th
 
 class Neck(NamedTuple):
     border: Border
-    outline: Outline
+    profile: Profile
     flare: float
 
 
@@ -47,8 +49,7 @@ def _fields(surface: Surface, least_area: float) -> Iterator[Floats]:
     """
     component = surface.embedding.vertex_component
     roomy = component_areas(surface) >= 2 * least_area
-    middles = np.stack([np.bincount(component, axis) for axis in surface.points.T], 1)
-    merit = np.linalg.norm(surface.points - (middles / np.bincount(component)[:, None])[component], axis=1)
+    merit = norms(surface.points - means(component, surface.points)[component])
     nearest, total = np.full(len(component), np.inf), np.zeros(len(component))
     for _ in range(_TIPS):
         distances = geodesic_distances(surface, largest_of_each(component, merit)[roomy])
@@ -149,8 +150,8 @@ def find_necks(surface: Surface, links: Links, stop: Stop) -> list[Neck]:
             continue
         distances = limbs.distances_from(cut.edges)
         if not any(_repeats(limbs, cut, distances, neck.border) for neck in necks):
-            outline = outline_of(surface, cut, distances)
-            widening = outline.widening(surface, cut.part, limbs.rest_of(cut.part))
+            profile = profile_of(surface, cut, distances)
+            widening = profile.widening(surface, cut.part, limbs.rest_of(cut.part))
             if widening.is_neck:
-                necks.append(Neck(cut, outline, widening.flare))
+                necks.append(Neck(cut, profile, widening.flare))
     return necks

@@ -10,9 +10,10 @@ from ..kernels.arrays import INDEX, Indices, Mask
 from ..kernels.progress import report
 from ..kernels.stop import Stop
 from ..parts_model.shapes import component_areas
+from ..solvers.bands import source_side
 from ..surface import Surface
-from .bands import Links, source_side
 from .distances import adopt_components, face_distances, face_steps, mask_of_largest
+from .links import Links
 from .narrows import SPECK, Neck
 
 _SLIM = 3.5  # up to this ratio, any neck makes a part without being asked to
@@ -117,7 +118,7 @@ def split_at_best_necks(
 
     def if_clear(neck: Neck, inside: Mask, outside: Mask) -> float:
         """Limbs that are parts already do not count as widening: without its wings, a fuselage is a tube."""
-        if neck.outline.widening(surface, inside, outside).is_tube:
+        if neck.profile.widening(surface, inside, outside).is_tube:
             return np.inf
         return if_ratio_under(_STUBBY if neck.flare >= _SHARP else _SLIM, neck, inside, outside)
 

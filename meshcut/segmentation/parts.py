@@ -18,18 +18,18 @@ from ..parts_model.shapes import component_areas
 from ..results import Cut, Segmentation
 from ..surface import Surface, load
 from ..typing import MeshLike, SeedSets, Weights
-from .bands import Links, links_of
 from .distances import adopt_components
 from .growth import grown, has_single_clicks, is_click
 from .learned import labels_from_clicks, split_at_learned_cuts
-from .multiway import alpha_expansion, from_isolating_cuts, isolating_cuts
+from .links import Links, links_of
+from .multiway import expanded, from_isolating_cuts, isolating_cuts
 from .narrows import Neck, find_necks
 from .partition import completed, main_components, split_at_best_necks
 
 _BOUNDED = 200_000  # labels × faces, up to which clicks get a lower bound
 
 
-class _Labelling(NamedTuple):
+class _Found(NamedTuple):
     labels: Indices
     method: str
     lower_bound: float | None  # None if no labelling is lighter
@@ -89,7 +89,7 @@ def _lightest(surface: Surface, links: Links, seeds: Indices, sides: list[Mask])
     """The best labelling that the isolating cuts lead to, for two labels the minimum; -1 in unseeded components."""
     labels = from_isolating_cuts(links, sides)
     if len(sides) > 2:
-        labels = run_stoppable(partial(alpha_expansion, links, seeds, labels, len(sides)))
+        labels = run_stoppable(partial(expanded, links, seeds, labels))
     component = surface.embedding.face_component[: len(seeds)]
     return np.where(mask_of(component[seeds >= 0], surface.n_components)[component], labels, INDEX(-1))
 
@@ -111,10 +111,10 @@ def _from_grown(surface: Surface, links: Links, seeds: Indices, weights: Any) ->
     return _lightest(surface, links, seeds, _isolated(links, seeds))
 
 
-def _with_seeds(surface: Surface, links: Links, seeds: Indices, weights: Any, grow: bool | None) -> _Labelling:
+def _with_seeds(surface: Surface, links: Links, seeds: Indices, weights: Any, grow: bool | None) -> _Found:
     count = int(seeds.max()) + 1
     if count == 1:
-        return _Labelling(np.zeros_like(seeds), "flow", None)
+        return _Found(np.zeros_like(seeds), "flow", None)
     if _is_learned(weights) and grow is None and has_single_clicks(surface, seeds):
         grow = True
     # For clicks the isolating cuts give only a weak bound, and on a large mesh they would take most of the time.
@@ -128,12 +128,12 @@ def _with_seeds(surface: Surface, links: Links, seeds: Indices, weights: Any, gr
     labels = _from_grown(surface, links, seeds, weights) if grow else _lightest(surface, links, seeds, sides)
     method = "flow" if count == 2 or (grow and _is_learned(weights)) else "expansion"
     exact = count == 2 and links.cost(labels) <= bound
-    return _Labelling(
+    return _Found(
         adopt_components(surface, labels), method + " from grown seeds" * bool(grow), None if exact else bound
     )
 
 
-def _without_seeds(surface: Surface, links: Links, parts: int | None, weights: Any) -> _Labelling:
+def _without_seeds(surface: Surface, links: Links, parts: int | None, weights: Any) -> _Found:
     if parts is not None and parts > surface.embedding.n_faces:
         raise InputError(f"parts={parts} is more than the {surface.embedding.n_faces} faces; ask for fewer")
     whole = main_components(surface, parts)
@@ -143,7 +143,7 @@ def _without_seeds(surface: Surface, links: Links, parts: int | None, weights: A
         found = [] if whole.max() + 1 == parts else _necks_under(surface, weights)
         split = run_stoppable(partial(split_at_best_necks, surface, links, whole, found, parts))
     labels = run_stoppable(partial(completed, surface, links, split, parts))
-    return _Labelling(labels, "ranked cuts" if _is_learned(weights) else "necks", 0.0)
+    return _Found(labels, "ranked cuts" if _is_learned(weights) else "necks", 0.0)
 
 
 def segment(

@@ -1,13 +1,15 @@
 import importlib.util
 
+import lightgbm
 import numpy as np
 import pytest
 import trimesh
 
 import meshcut
 from conftest import ROOT
+from meshcut.parts_model.models import Trees, chances, features_of, store_trees
+from meshcut.parts_model.rays import INWARD, NARROW
 from meshcut.parts_model.shapes import shape_of
-from meshcut.parts_model.sight import INWARD, NARROW
 from meshcut.parts_model.tiles import tiles_of
 
 
@@ -29,10 +31,10 @@ def test_the_patches_of_a_ball_have_its_area_curvature_and_thickness():
     radius = 1 / np.sqrt(4 * np.pi)
     assert patches.area.sum() == pytest.approx(1)
     assert patches.bending[:, :3].sum() == pytest.approx(2 / radius, rel=0.01)
-    assert measures.sight.distance[:, :NARROW] == pytest.approx(
+    assert measures.hits.distance[:, :NARROW] == pytest.approx(
         np.full((len(patches.area), NARROW), 2 * radius), rel=0.17
     )
-    assert (measures.sight.patch[:, INWARD:] < 0).all()
+    assert (measures.hits.patch[:, INWARD:] < 0).all()
 
 
 def test_the_cost_is_least_at_a_neck_and_scales_with_the_mesh():
@@ -45,7 +47,6 @@ def test_the_cost_is_least_at_a_neck_and_scales_with_the_mesh():
 
 
 def test_stored_trees_predict_as_lightgbm_does(monkeypatch):
-    lightgbm = pytest.importorskip("lightgbm")
     spec = importlib.util.spec_from_file_location("boosting", ROOT / "training" / "boosting.py")
     spec.loader.exec_module(boosting := importlib.util.module_from_spec(spec))
     trained, train = [], lightgbm.train
@@ -53,3 +54,14 @@ def test_stored_trees_predict_as_lightgbm_does(monkeypatch):
     rows = np.random.default_rng(0).random((1000, 4), np.float32)
     trees = boosting.boosted(rows, rows[:, 0] * rows[:, 1], np.ones(1000), trees=10, depth=4)
     assert trees.chance(rows) == pytest.approx(trained[0].predict(rows), abs=1e-3)
+
+
+def test_a_model_refuses_features_that_it_was_not_fitted_to(tmp_path):
+    stump = Trees(np.uint8([[0, 1]]), np.float32([[0, 0.5]]), np.float32([[-9, 9]]))
+    store_trees(path := tmp_path / "stump.npz", stump, ("bend", "girth"))
+    bend, girth = np.array([1, 0]), np.array([0, 1])
+    assert chances(path, features_of({"bend": bend, "girth": girth})).round().tolist() == [0, 1]
+    with pytest.raises(meshcut.MeshcutError, match="their order"):
+        chances(path, features_of({"girth": girth, "bend": bend}))
+    with pytest.raises(meshcut.MeshcutError, match="depth, girth"):
+        chances(path, features_of({"bend": bend, "depth": girth}))

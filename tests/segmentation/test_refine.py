@@ -14,8 +14,7 @@ from conftest import shared_file
 from meshcut import InputError, refine_labels
 from meshcut.cli import main
 from meshcut.kernels.stop import new_stop
-from meshcut.segmentation.label_evidence import Chances
-from meshcut.solvers.multilabel import Patch, least_energy
+from meshcut.solvers.multilabel import Chances, Subgraph, least_energy
 from samples import assert_same, dressed_torus
 
 BALL = trimesh.creation.icosphere(4)
@@ -47,7 +46,7 @@ def test_the_solver_against_every_labelling(seed, count):
 
     every = np.array(list(itertools.product(range(count), repeat=n)))
     least = energies(every[((every == fixed) | (fixed < 0)).all(axis=1)]).min()
-    found = least_energy(Patch(np.arange(n), a, b, weight), Chances(count, table), fixed, new_stop())
+    found = least_energy(Subgraph(np.arange(n), a, b, weight), Chances(count, table), fixed, new_stop())
     assert found.lower_bound <= least <= found.energy <= 2 * found.lower_bound
     assert count > 2 or found.lower_bound == found.energy
     if least < np.inf:

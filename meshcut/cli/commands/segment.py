@@ -33,6 +33,7 @@ def conflict(options: Namespace) -> str | None:
 def run(surface: Surface, options: Namespace, selections: Selections) -> Outcome:
     import numpy as np
 
+    from ...geometry.groups import means
     from ...geometry.measures import face_areas, face_centroids
     from .. import facts
 
@@ -41,8 +42,7 @@ def run(surface: Surface, options: Namespace, selections: Selections) -> Outcome
     labels = result.labels[surface.numbering.face_id]
     sizes, areas = np.bincount(labels), np.bincount(labels, face_areas(surface))
     weights = np.where(areas[labels] > 0, face_areas(surface), 1)
-    moments = np.stack([np.bincount(labels, weights * axis) for axis in face_centroids(surface).T], axis=1)
-    centres = moments / np.bincount(labels, weights)[:, None]
+    centres = means(labels, face_centroids(surface), weights=weights)
     rows = [
         {"faces": size, "area": area, "position": centre}
         for size, area, centre in zip(sizes.tolist(), areas.tolist(), centres.tolist(), strict=True)

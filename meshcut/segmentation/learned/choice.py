@@ -8,13 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...kernels.arrays import Array, Floats, Longs, Mask
+from ...kernels.arrays import Array, Floats, Mask
 from ...parts_model.shapes import Shape
 from ..narrows import SPECK
-from .pool import distances_from, walled_steps
-from .traits import Cuts
-
-SAMPLES = 200
+from .cut_features import Cuts
+from .pairs import PAIRS, SAMPLES, likeliest, samples_of
 
 _EVEN = 0.45  # the chance at which a pair is worth separating: under a half, which scored better
 _CLEAR = 0.45  # above this chance a cut is worth something in itself, which decides for parts too small to count
@@ -43,69 +41,23 @@ def _scrap(area: Floats, length: Floats) -> Floats:
 
 def conflicts_of(shape: Shape, cuts: Cuts) -> Mask:
     """(cuts, cuts): which cross, run together or have only a scrap between them."""
-    patches, side = shape.patches, cuts.side.astype(np.float32)
+    patches = shape.patches
+    side = cuts.side.astype(np.float32)
     both = side * patches.area.astype(np.float32) @ side.T
-    area, length = both.diagonal(), np.exp(cuts.traits[:, 1])
-    least, second = np.sort([both, area[:, None] - both, area - both, 1 - area[:, None] - area + both], axis=0)[:2]
-    shorter, longer = np.minimum.outer(length, length), np.maximum.outer(length, length)
-    area = np.minimum.outer(area, area)
+    area = both.diagonal()
+    quadrants = [both, area[:, None] - both, area - both, 1 - area[:, None] - area + both]
+    least, second = np.sort(quadrants, axis=0)[:2]
+    smaller = np.minimum.outer(area, area)
+    cross = least > np.minimum(0.25 * smaller, 0.02 * np.minimum.outer(cuts.length, cuts.length))
+    scrap = second < _scrap(smaller, np.maximum.outer(cuts.length, cuts.length))
+
     beside = cuts.distance.T < _BESIDE
     shared = cuts.border @ (beside[patches.left] & beside[patches.right]).astype(np.float32)
-    cross, scrap = least > np.minimum(0.25 * area, 0.02 * shorter), second < _scrap(area, longer)
-    return cross | scrap | (np.minimum(shared, shared.T) > 0.6) | (np.maximum(shared, shared.T) > 0.85)
+    run_together = (np.minimum(shared, shared.T) > 0.6) | (np.maximum(shared, shared.T) > 0.85)
+    return cross | scrap | run_together
 
 
-def samples_of(shape: Shape) -> Longs:
-    """Patches that stand for equal areas, spread over the limbs."""
-    fields = shape.measures.from_tips
-    order = np.lexsort((fields.min(axis=0), fields.argmin(axis=0)))
-    return order[np.searchsorted(shape.patches.area[order].cumsum(), (np.arange(SAMPLES) + 0.5) / SAMPLES)]
-
-
-def _likeliest(chance: Floats, conflicts: Mask) -> list[int]:
-    """Compatible cuts, taken greedily."""
-    taken, free = [], np.ones(len(chance), bool)
-    for cut in np.argsort(-chance, kind="stable").tolist():
-        if free[cut]:
-            taken.append(cut)
-            free &= ~conflicts[cut]
-    return taken
-
-
-def pair_rows(shape: Shape, cuts: Cuts, chance: Floats, conflicts: Mask) -> Array:
-    """The pair model's input, for the pairs of samples in the order of `np.triu_indices`."""
-    samples, (i, j) = samples_of(shape), np.triu_indices(SAMPLES, 1)
-    side, area, taken = cuts.side[:, samples], np.exp(cuts.traits[:, 0]), _likeliest(chance, conflicts)[:30]
-
-    def total(values: Floats) -> Floats:
-        """The sum over the cuts between each pair."""
-        both = side.T * values @ side
-        return both.diagonal()[:, None] + both.diagonal() - 2 * both
-
-    def largest(among: Mask) -> Floats:
-        """A smooth maximum of the chances between each pair."""
-        return np.maximum(total(chance**8 * among), 0)[i, j] ** (1 / 8)
-
-    # Rivals for one border share its chance.
-    hazard = -np.log(1 - 0.98 * chance)
-    shared, sharp = (hazard * chance**power / (conflicts @ chance**power) for power in (1, 3))
-    is_taken, expected = np.isin(np.arange(len(chance)), taken), total(sharp)
-    top = [largest(among) for among in (is_taken, area > 0, area > 0.04, area > 0.15)]
-    sums = [total(values)[i, j] for values in (shared, hazard * is_taken, shared * np.sqrt(area))]
-    rows = [*top, *sums, expected[i, j], sums[0] / (sums[0].mean() + 1e-9), top[0] / (top[2].max() + 0.01)]
-
-    steps = shape.measures.steps, walled_steps(shape)
-    plain, walled = (distances_from(shape.patches, each, list(samples[:, None]))[:, samples][i, j] for each in steps)
-    plain, centre = plain + 1e-3, shape.patches.centre[samples]
-    rows += [plain, walled, walled / plain, walled / (walled.mean() + 1e-3), plain / plain.mean()]
-    rows.append(np.linalg.norm(centre[i] - centre[j], axis=1) / plain)
-    _, depth, _, remoteness = shape.measures.of_patches[samples].T[:4]
-    for values in (np.exp(-expected).mean(axis=1), depth - depth.mean(), remoteness):
-        rows += [np.minimum(values[i], values[j]), np.maximum(values[i], values[j]), abs(values[i] - values[j])]
-    return np.stack(rows, axis=1, dtype=np.float32)
-
-
-class _Search(NamedTuple):
+class _LocalSearch(NamedTuple):
     side: Array  # (cuts, samples), as 0 and 1
     gain: Array  # (samples, samples)
     worth: Floats
@@ -154,18 +106,20 @@ class _Search(NamedTuple):
 def ranking_of(shape: Shape, cuts: Cuts, chance: Floats, conflicts: Mask, apart: Floats) -> Ranking:
     """The best set of cuts, the least useful last, and then the best to add. `apart` is the pair model's output."""
     gain = np.zeros((SAMPLES, SAMPLES), np.float32)
-    gain[np.triu_indices(SAMPLES, 1)] = 2 * (apart - _EVEN) / SAMPLES**2
+    gain[PAIRS] = 2 * (apart - _EVEN) / SAMPLES**2
     side = cuts.side[:, samples_of(shape)].astype(np.float32)
-    whole, scrap = shape.patches.area.astype(np.float32), _scrap(*np.exp(cuts.traits[:, :2].T))
+    whole = shape.patches.area.astype(np.float32)
+    scrap = _scrap(cuts.area, cuts.length)
     worth = _WORTH * (chance - _CLEAR)
-    search = _Search(side, gain + gain.T, worth, conflicts, cuts.side * whole, whole, np.maximum(scrap, _SMALLEST))
-    start = [cut for cut in _likeliest(chance, conflicts) if chance[cut] > _CLEAR]
+    search = _LocalSearch(side, gain + gain.T, worth, conflicts, cuts.side * whole, whole, np.maximum(scrap, _SMALLEST))
+    start = [cut for cut in likeliest(chance, conflicts) if chance[cut] > _CLEAR]
     taken = search.improved(start[:_MOST][::-1], chance > _LEAST)
     ranked: list[tuple[float, int]] = []
     while taken:
         ranked.insert(0, min((search.loss(taken, cut), cut) for cut in taken))
         taken.remove(ranked[0][1])
-    gains, order = [gain for gain, _ in ranked], [cut for _, cut in ranked]
+    gains = [gain for gain, _ in ranked]
+    order = [cut for _, cut in ranked]
     allowed = chance > (_LEAST_IF_ASKED if order else _LEAST_IF_PLAIN)
     while len(order) < _MOST and (more := search.gains(order, allowed)).max() > -np.inf:
         gains.append(float(more.max()))

@@ -4,10 +4,11 @@ import numpy as np
 
 from ...homology.gf2 import vectors_of
 from ...kernels.arrays import INDEX, Array, Floats, Indices, Longs, Mask, indices_of
+from ...parts_model.fields import distances_from
 from ...parts_model.shapes import Shape
 from .clicks import clicks_of, kinds_of
-from .pool import distances_from, walled_steps
-from .traits import Cuts
+from .cut_features import Cuts
+from .pool import penalised_steps
 
 _DRAFTS = 32
 _CENTRED = 6.0  # what a part loses, in log odds, for the root of the area that lies deeper than its click
@@ -16,7 +17,7 @@ _CENTRED = 6.0  # what a part loses, in log odds, for the root of the area that 
 def nearest_labels(shape: Shape, seeds: Indices, cells: Array) -> Indices:
     """Each patch takes the label of the nearest seed, if possible without leaving its cell."""
     patches, labels = shape.patches, np.unique(seeds[seeds >= 0])
-    steps = walled_steps(shape) + 100 * (cells[patches.left] != cells[patches.right])
+    steps = penalised_steps(shape) + 100 * (cells[patches.left] != cells[patches.right])
     return labels[distances_from(patches, steps, [indices_of(seeds == label) for label in labels]).argmin(axis=0)]
 
 

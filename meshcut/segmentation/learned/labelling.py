@@ -11,15 +11,15 @@ from ...kernels.arrays import INDEX, Floats, Indices, Mask, mask_of
 from ...kernels.progress import report
 from ...kernels.stop import Stop
 from ...kernels.threads import in_parallel
-from ...parts_model.shapes import Shape, component_areas, shape_of, studied_components
+from ...parts_model.shapes import Shape, component_areas, modelled_components, shape_of
 from ...surface import Surface
-from ..bands import Links
+from ..links import Links
 from ..narrows import SPECK
 from .choice import Ranking
+from .cut_features import Cuts, described
+from .inference import clicked_labels, ranked
 from .lifting import Layout, face_pieces, layout_of, lifted
 from .pool import pool_of
-from .study import clicked_labels, ranked, stored_models
-from .traits import Cuts, described
 
 T = TypeVar("T")
 
@@ -45,18 +45,18 @@ def _kept(surface: Surface, key: Hashable, make: Callable[[], T], stop: Stop) ->
     return surface.cached(key, finished)
 
 
-def _studied(surface: Surface, component: int, stop: Stop) -> tuple[Shape, Layout, Cuts]:
+def _pooled(surface: Surface, component: int, stop: Stop) -> tuple[Shape, Layout, Cuts]:
     shape = shape_of(surface, component)
 
-    def study() -> tuple[Shape, Layout, Cuts]:
+    def pool() -> tuple[Shape, Layout, Cuts]:
         return shape, layout_of(surface, shape), described(shape, pool_of(shape, stop))
 
-    return _kept(surface, ("pool", component), study, stop)
+    return _kept(surface, ("pool", component), pool, stop)
 
 
 def _ranking(surface: Surface, component: int, stop: Stop) -> Ranking:
-    shape, _, cuts = _studied(surface, component, stop)
-    return _kept(surface, ("ranking", component), lambda: ranked(shape, cuts, stored_models()), stop)
+    shape, _, cuts = _pooled(surface, component, stop)
+    return _kept(surface, ("ranking", component), lambda: ranked(shape, cuts), stop)
 
 
 def _splits(surface: Surface, components: list[int], stop: Stop) -> list[_Split]:
@@ -73,7 +73,7 @@ def _splits(surface: Surface, components: list[int], stop: Stop) -> list[_Split]
 
 def _inside(surface: Surface, weights: Floats, stop: Stop, split: _Split) -> Mask:
     """The faces on a cut's smaller side; none if the mesh cannot follow it."""
-    shape, layout, cuts = _studied(surface, split.component, stop)
+    shape, layout, cuts = _pooled(surface, split.component, stop)
     side, inside = cuts.side[split.cut], np.zeros(len(layout.patch), bool)
     inside[shape.faces] = lifted(surface, shape, layout, weights, side.view(np.int8), side & False, stop)[shape.faces]
     wanted = shape.patches.area[side].sum() * shape.scale**2
@@ -99,7 +99,7 @@ def split_at_learned_cuts(
     if labels.max() + 1 == parts:
         return labels
     labelled = mask_of(surface.embedding.face_component[: len(labels)][labels >= 0], surface.n_components)
-    splits = _splits(surface, [each for each in studied_components(surface).tolist() if labelled[each]], stop)
+    splits = _splits(surface, [each for each in modelled_components(surface).tolist() if labelled[each]], stop)
     splits = [split for split in splits if parts is not None or not split.unclear]
     while splits and labels.max() + 1 != parts and not stop[0]:
         count = len(splits) if parts is None else parts - labels.max() - 1
@@ -142,11 +142,11 @@ def labels_from_clicks(surface: Surface, links: Links, weights: Floats, seeds: I
     label_of[component[seeded]] = seeds[seeded]
     labels = label_of.take(component)
     for each in np.unique(component[seeded][labels[seeded] != seeds[seeded]]).tolist():
-        shape, layout, pool = _studied(surface, each, stop)
+        shape, layout, pool = _pooled(surface, each, stop)
         faces, by_patch = seeded[component[seeded] == each], np.full(len(shape.patches.area), -1, INDEX)
         by_patch[layout.patch[faces]] = seeds[faces]
         if np.ptp(by_patch[by_patch >= 0]) > 0:
-            coarse = clicked_labels(shape, pool, by_patch, stored_models(), stop)
+            coarse = clicked_labels(shape, pool, by_patch, stop)
             labels[shape.faces] = lifted(surface, shape, layout, weights, coarse, by_patch >= 0, stop)[shape.faces]
         _share_crowded_patches(surface, layout, seeds, faces[labels[faces] != seeds[faces]], labels)
     labels[seeded] = seeds[seeded]

@@ -6,17 +6,18 @@ import numpy as np
 
 from ...kernels.arrays import INDEX, Array, Floats, Indices, Mask, mask_of, ranges
 from ...kernels.jit import loop
-from ...kernels.search import Graph
 from ...kernels.stop import Stop
 from ...kernels.threads import in_parallel
 from ...kernels.union_find import find, union
+from ...parts_model.fields import distances_from
 from ...parts_model.patches import Patches
 from ...parts_model.shapes import Shape
-from ...solvers.flow import graph_of, minimum_cut
+from ...solvers.bands import source_side
 from ...surface import Surface
-from .pool import distances_from
+from ..links import Links
 
-_SOURCE, _SINK, _ABSENT = 0, 1, -1  # a patch's role; a higher one is the node of its first face
+_SOURCE, _SINK, _ABSENT = 0, 1, -1  # a patch's role in a cut
+_FIRST_FREE = 2  # the node of a band's first face
 _CORE = 0.6  # a band takes at most this share of a part's depth
 
 
@@ -33,34 +34,29 @@ def layout_of(surface: Surface, shape: Shape) -> Layout:
     order = np.argsort(shape.home.astype(np.int16), kind="stable")
     first = np.append(0, np.bincount(shape.home, minlength=len(shape.patches.area)).cumsum())
     patch, rank = np.zeros((2, surface.embedding.n_faces), INDEX)
-    patch[shape.faces], rank[shape.faces[order]] = shape.home, np.arange(len(order)) - first[shape.home[order]]
+    patch[shape.faces] = shape.home
+    rank[shape.faces[order]] = np.arange(len(order)) - first[shape.home[order]]
     return Layout(shape.faces[order], first, patch, rank)
 
 
-@loop
-def _list_edges(graph: Graph, layout: Layout, role: Indices, band: Indices, edges: Indices) -> int:
-    """List the two nodes and the edge of each link at a face of the band, and count them."""
-    count = 0
-    for i in range(len(band)):
-        for slot in range(graph.first[band[i]], graph.first[band[i] + 1]):
-            other = graph.to[slot]
-            node = role[layout.patch[other]] if other < len(layout.patch) else _ABSENT
-            node += layout.rank[other] if node > _SINK else 0
-            if _ABSENT < node < i + 2:
-                edges[0, count], edges[1, count], edges[2, count] = i + 2, node, graph.dart[slot] >> 1
-                count += 1
-    return count
-
-
 def _band_cut(surface: Surface, layout: Layout, weights: Floats, role: Indices, free: Mask, stop: Stop) -> Indices:
-    """The faces of the free patches that a minimum cut puts on the sink's side."""
-    sizes, role = np.diff(layout.first)[free], role.copy()
-    role[free] = 2 + sizes.cumsum() - sizes
+    """The faces of the free patches that a minimum cut puts on the sink's side. No other face is looked at."""
+    sizes = np.diff(layout.first)[free]
     band = layout.faces[ranges(layout.first[:-1][free], sizes)]
-    edges = np.empty((3, 3 * len(band)), INDEX)
-    a, b, edge = edges[:, : _list_edges(surface.embedding.face_graph, layout, role, band, edges)]
-    node = np.arange(2 + len(band))
-    return band[minimum_cut(graph_of(len(node), a, b), weights[edge], node == _SOURCE, node == _SINK, stop)[2:]]
+    nodes = np.arange(_FIRST_FREE + len(band))
+    first_node = role.copy()
+    first_node[free] = _FIRST_FREE + sizes.cumsum() - sizes
+
+    first, to, dart = surface.embedding.face_graph
+    slots = (first[band, None] + np.arange(3)).ravel()
+    own = nodes[_FIRST_FREE:].repeat(3)
+    beside = to[slots]
+    patch = layout.patch.take(beside, mode="clip")
+    other = first_node[patch] + free[patch] * layout.rank.take(beside, mode="clip")
+    kept = (beside < len(layout.patch)) & (other != _ABSENT) & (other < own)  # each link once, and none to a hole
+    edges = dart[slots[kept]] >> 1
+    links = Links(edges, own[kept], other[kept], weights[edges])
+    return band[~source_side(links, nodes == _SOURCE, nodes == _SINK, stop)[_FIRST_FREE:]]
 
 
 def _shallow(shape: Shape, layout: Layout, labels: Array) -> Mask:
@@ -68,7 +64,7 @@ def _shallow(shape: Shape, layout: Layout, labels: Array) -> Mask:
     patches = shape.patches
     crossed = labels[patches.left] != labels[patches.right]
     rim = np.append(patches.left[crossed], patches.right[crossed])
-    depth = distances_from(patches, shape.measures.steps, [rim])[0] + patches.radius
+    depth = distances_from(patches, shape.patches.step, [rim])[0] + patches.radius
     deepest = np.zeros(labels.max() + 1)
     np.maximum.at(deepest, labels, depth)
     shallow = mask_of(rim, len(labels)) & (depth < _CORE * deepest[labels])
@@ -86,8 +82,10 @@ def lifted(
     surface: Surface, shape: Shape, layout: Layout, weights: Floats, labels: Array, pinned: Mask, stop: Stop
 ) -> Array:
     """Labels by face of the embedding, meaningful within the component. The `pinned` patches keep theirs."""
-    patches, left_over = shape.patches, _shallow(shape, layout, labels) & ~pinned
-    left, right, bands = labels[patches.left], labels[patches.right], []
+    patches = shape.patches
+    left_over = _shallow(shape, layout, labels) & ~pinned
+    left, right = labels[patches.left], labels[patches.right]
+    bands = []
     for a, b in _neighbours(patches, labels.astype(INDEX)):
         crossed = (np.minimum(left, right) == a) & (np.maximum(left, right) == b)
         free = mask_of(np.append(patches.left[crossed], patches.right[crossed]), len(labels)) & left_over

@@ -8,22 +8,22 @@ import numpy as np
 
 from ...kernels.arrays import INDEX, Floats, Indices, Mask
 from ...kernels.jit import loop
-from ...kernels.search import network_of, new_search
 from ...kernels.stop import Stop
 from ...kernels.threads import in_parallel
 from ...kernels.union_find import find, union
 from ...parts_model.costs import link_costs
-from ...parts_model.measures import fill_distances
+from ...parts_model.fields import distances_from
 from ...parts_model.patches import Patches
 from ...parts_model.shapes import Shape
 from ...solvers.flow import minimum_cut
 
 _LEVELS = np.array([0, 0.004, 0.012, 0.025, 0.045, 0.075, 0.12, 0.19, 0.28, 0.4, 0.55, 0.72, 0.9])  # shares of area
 _POWERS = (0.5, 1.0)  # of the chance, by which a link gets cheaper
-_PLAIN_TIPS, _WALLED_TIPS = 12, 12
+_PLAIN_TIPS, _PENALISED_TIPS = 12, 12
 _LEAST = 0.0008  # the least area of a side, unless it is around a click
+_MOST_LIMBS = 16  # that one cut may fall into
 _BATCHES = 8  # of cuts, since one alone is too short to hand to a thread
-_WALL = 30.0  # a sure border is this many times as far to cross
+_PENALTY = 30.0  # a sure border is this many times as far to cross
 
 
 class Task(NamedTuple):
@@ -36,41 +36,33 @@ class Task(NamedTuple):
     between: tuple[int, int] | None = None  # two patches that a cut must separate to be kept
 
 
-def walled_steps(shape: Shape) -> Floats:
+def penalised_steps(shape: Shape) -> Floats:
     """Steps between patches that are longer across likely borders."""
-    return shape.measures.steps * (1 + _WALL * shape.chance)
+    return shape.patches.step * (1 + _PENALTY * shape.chance)
 
 
-def distances_from(patches: Patches, steps: Floats, sources: list[Indices]) -> Floats:
-    """A row of distances for each set of sources."""
-    n = len(patches.area)
-    search, network, fields = new_search(n), network_of(patches.graph, steps), np.empty((len(sources), n))
-    for nodes, field in zip(sources, fields, strict=True):
-        fill_distances(search, network, nodes.astype(INDEX), field)
-    return fields
-
-
-def _walled_fields(shape: Shape) -> Iterator[Floats]:
-    """Distances with walls, each from the patch that is farthest from those before: the top of a dome, say."""
-    steps = walled_steps(shape)
-    nearest = distances_from(shape.patches, steps, [shape.measures.tips[:1]])[0]
-    for count in range(_WALLED_TIPS):
+def _penalised_fields(shape: Shape) -> Iterator[Floats]:
+    """Penalised distances, each from the patch that is farthest from those before: the top of a dome, say."""
+    steps = penalised_steps(shape)
+    nearest = distances_from(shape.patches, steps, [shape.measures.tips.patch[:1]])[0]
+    for count in range(_PENALISED_TIPS):
         field = distances_from(shape.patches, steps, [nearest.argmax(keepdims=True)])[0]
         nearest = np.minimum(nearest, field) if count else field
         yield field
 
 
 def _tasks(shape: Shape) -> Iterator[Task]:
-    patches, costs = shape.patches, [link_costs(shape, power) for power in _POWERS]
+    patches = shape.patches
+    costs = [link_costs(shape, power) for power in _POWERS]
     centred = patches.centre - patches.area @ patches.centre
     heights = np.linalg.eigh(centred.T * patches.area @ centred)[1].T @ centred.T
     heights *= np.where(heights**3 @ patches.area < 0, -1, 1)[:, None]
-    walled = list(_walled_fields(shape))
-    between = [walled[i] - walled[j] for i in range(6) for j in range(i)]
+    penalised = list(_penalised_fields(shape))
+    between = [penalised[i] - penalised[j] for i in range(6) for j in range(i)]
     families = (
-        (shape.measures.from_tips[:_PLAIN_TIPS], _LEVELS),
-        (shape.measures.from_tips[_PLAIN_TIPS:], _LEVELS[:5]),
-        (walled, _LEVELS),
+        (shape.measures.tips.distance[:_PLAIN_TIPS], _LEVELS),
+        (shape.measures.tips.distance[_PLAIN_TIPS:], _LEVELS[:5]),
+        (penalised, _LEVELS),
         (heights, np.linspace(0.02, 0.98, 13)),
         (between, np.array([0.02, 0.1, 0.5, 0.9, 0.98])),
     )
@@ -86,7 +78,8 @@ def _tasks(shape: Shape) -> Iterator[Task]:
 @loop
 def _find_limbs(patches: Patches, side: Mask, least: float, piece: Indices, rest: Indices, limbs: Mask) -> int:
     """List the connected pieces of either side whose rest is connected too, each as its side with less area."""
-    n, count = len(side), 0
+    n = len(side)
+    count = 0
     for v in range(n):
         piece[v] = v
     for i in range(len(patches.left)):
@@ -99,9 +92,11 @@ def _find_limbs(patches: Patches, side: Mask, least: float, piece: Indices, rest
     for root in range(n):
         if piece[root] != root or count == len(limbs) or (pieces == 2 and root > 0):
             continue
-        area, apart = 0.0, pieces - 1
+        area = 0.0
+        apart = pieces - 1  # the pieces of the rest
         for v in range(n):
-            area, rest[v] = area + patches.area[v] * (piece[v] == root), v
+            area += patches.area[v] * (piece[v] == root)
+            rest[v] = v
         for i in range(len(patches.left) if pieces > 2 else 0):
             a, b = piece[patches.left[i]], piece[patches.right[i]]
             if a != b and a != root and b != root:
@@ -119,7 +114,8 @@ def cuts_of(patches: Patches, tasks: list[Task], stop: Stop) -> Mask:
 
     def limbs_of(task: Task) -> Mask:
         side = minimum_cut(patches.graph, task.costs, task.field <= task.low, task.field >= task.high, stop)
-        limbs, least = np.empty((16, n), bool), _LEAST if task.between is None else 0.0
+        limbs = np.empty((_MOST_LIMBS, n), bool)
+        least = _LEAST if task.between is None else 0.0
         limbs = limbs[: _find_limbs(patches, side, least, np.empty(n, INDEX), np.empty(n, INDEX), limbs)]
         return limbs if task.between is None else limbs[limbs[:, task.between].sum(axis=1) == 1]
 

@@ -8,7 +8,7 @@ from ..geometry.measures import face_areas
 from ..kernels.arrays import INDEX, Floats, Longs, Mask
 from ..kernels.union_find import connected_labels
 from ..surface import Surface
-from .contours import LEVELS, crossings_of, scaled
+from .contours import LEVELS, level_segments, scaled
 from .limbs import Border
 
 _WAIST = 1.14  # a neck has this much waist,
@@ -31,7 +31,7 @@ class Widening(NamedTuple):
         return self.waist < _WAIST and self.flare < _TUBE
 
 
-class Outline(NamedTuple):
+class Profile(NamedTuple):
     """The curves at even distances from a cut, as one row for each face that each passes through."""
 
     face: Longs
@@ -51,12 +51,12 @@ class Outline(NamedTuple):
         return Widening(trusted.max(axis=1).min(), (girths**2 * behind / (behind + swept)).max())
 
 
-def outline_of(surface: Surface, border: Border, distances: Floats) -> Outline:
-    """The outline around a border, given each vertex's distance from it."""
+def profile_of(surface: Surface, border: Border, distances: Floats) -> Profile:
+    """The profile around a border, given each vertex's distance from it."""
     farthest = distances.max(where=np.isfinite(distances), initial=0)
-    crossings = crossings_of(surface, scaled(distances, farthest))
-    curve = border.part[crossings.face] * LEVELS + crossings.level
+    segments = level_segments(surface, scaled(distances, farthest))
+    curve = border.part[segments.face] * LEVELS + segments.level
     vertices, ends = np.unique(surface.embedding.ends[border.edges].ravel(), return_inverse=True)
     loops = connected_labels(len(vertices), *ends.astype(INDEX).reshape(-1, 2).T)[0]
     radius = border.girth / (2 * np.pi * loops)
-    return Outline(crossings.face, curve, crossings.length, farthest / LEVELS, border.girth, radius)
+    return Profile(segments.face, curve, segments.length, farthest / LEVELS, border.girth, radius)

@@ -1,0 +1,45 @@
+"""The models applied to one component: its cuts, their order, and its parts for some clicks."""
+
+from pathlib import Path
+
+import numpy as np
+
+from ...kernels.arrays import Floats, Indices
+from ...kernels.stop import Stop
+from ...parts_model.models import chances
+from ...parts_model.shapes import Shape
+from .choice import Ranking, conflicts_of, ranking_of
+from .clicks import click_features, cuts_between, overreaching
+from .cut_features import Cuts
+from .drafts import best_labels, nearest_labels
+from .pairs import pair_features
+
+FOLDER = Path(__file__).with_name("models")
+
+_PLAIN = 0.05  # if no cut between the clicks has this chance, they divide the shape by distance
+_DOUBT = 0.1  # what is left of the chance of a cut that overreaches
+
+
+def cut_chances(cuts: Cuts) -> Floats:
+    """That a person makes each cut."""
+    return chances(FOLDER / "cuts.npz", cuts.features)
+
+
+def ranked(shape: Shape, cuts: Cuts) -> Ranking:
+    if len(cuts.side) == 0:
+        return Ranking([], [], 0)
+    chance = cut_chances(cuts)
+    conflicts = conflicts_of(shape, cuts)
+    apart = chances(FOLDER / "pairs.npz", pair_features(shape, cuts, chance, conflicts))
+    return ranking_of(shape, cuts, chance, conflicts, apart)
+
+
+def clicked_labels(shape: Shape, pool: Cuts, seeds: Indices, stop: Stop) -> Indices:
+    """A label for each patch, given seeds with two labels or more."""
+    cuts = pool.joined(cuts_between(shape, seeds, stop))
+    chance = cut_chances(cuts)
+    usable, features = click_features(shape, cuts, chance, seeds)
+    if chance[usable].max(initial=0) < _PLAIN:
+        return nearest_labels(shape, seeds, np.zeros_like(seeds))
+    doubt = np.where(overreaching(shape.patches, cuts, chance, seeds)[usable], _DOUBT, 1)
+    return best_labels(shape, cuts, usable, chances(FOLDER / "clicks.npz", features) * doubt, seeds)
