@@ -14,6 +14,8 @@ from .curves.homotopy import is_contractible as is_contractible
 from .curves.homotopy import is_homotopic as is_homotopic
 from .curves.invariants import intersection_number as intersection_number
 from .curves.invariants import signatures as signatures
+from .curves.level_cuts import level_cut as level_cut
+from .curves.level_cuts import plane_cut as plane_cut
 from .curves.loops import homology_basis as homology_basis
 from .curves.loops import shortest_cycle as shortest_cycle
 from .curves.picked import girth as girth
@@ -34,6 +36,7 @@ from .results import CutMesh as CutMesh
 from .results import Geodesics as Geodesics
 from .results import Handle as Handle
 from .results import Segmentation as Segmentation
+from .results import Track as Track
 from .segmentation import necks as necks
 from .segmentation import refine_labels as refine_labels
 from .segmentation import segment as segment

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .kernels.arrays import Array, Floats, Longs, Mask, read_only
+from .kernels.arrays import Array, Floats, Longs, Mask, distinct, read_only
 from .repair.pieces import in_order, split_parts, without_uv
 
 if TYPE_CHECKING:
@@ -283,12 +283,15 @@ class Segmentation(Result):
         What `refine_labels` minimised: the cost of the changes, and of the borders.
     energy_bound : float or None
         No labelling has less energy.
+    minus_one_is_label : bool
+        Whether -1 was given as a label, so that it counts as a part.
     """
 
     labels: Array
     borders: Curves
     energy: float | None = None
     energy_bound: float | None = None
+    minus_one_is_label: bool = False
 
     @property
     def on(self) -> str:
@@ -302,8 +305,10 @@ class Segmentation(Result):
 
     @property
     def n_parts(self) -> int:
-        """The number of different labels."""
-        return len(np.unique(self.labels[self.labels != -1]))
+        """The number of different labels, with those of smooth parts that hold no whole face."""
+        labels = {label for track in self.borders.tracks for label in track.sides or ()}
+        labels.update(distinct(self.labels).tolist())
+        return len(labels if self.minus_one_is_label else labels - {-1})
 
     @property
     def weight(self) -> float:

@@ -14,7 +14,7 @@ from ..errors import InputError
 from ..kernels.arrays import Array
 from ..reading.convert import BY_FACE
 from ..reading.mesh import Attributes
-from ..results import Curves, Cut, CutMesh, Geodesics, Handle, Result, Segmentation
+from ..results import Curves, Cut, CutMesh, Geodesics, Handle, Result, Segmentation, Track
 from ..scene.layers import as_array, is_list_of_results, layers_of
 from ..surface import Surface, load
 
@@ -83,9 +83,12 @@ def _record(value: Any) -> Record | None:
             "collapsed": value.collapsed.tolist(),
             "converged": value.converged.tolist(),
             "polylines": [line.tolist() for line in value.polylines],
+            **_optional(value, "areas", "centers", "normals"),
+            **({"tracks": _tracks(value.tracks)} if value.tracks else {}),
         }
     if isinstance(value, Segmentation):
         record = {"type": "Segmentation", "labels": value.labels.tolist(), "borders": _curves(value.borders)}
+        record |= {"minus_one_is_label": True} if value.minus_one_is_label else {}
         return record | _optional(value, "energy", "energy_bound")
     if isinstance(value, CutMesh):
         return _cut_mesh(value)
@@ -107,6 +110,18 @@ def _optional(result: Result, *names: str) -> Record:
     return {name: value.tolist() if np.ndim(value) else _number(value) for name, value in given.items()}
 
 
+def _tracks(tracks: list[Track]) -> list[Record]:
+    return [
+        {
+            "supports": track.supports.tolist(),
+            "shares": track.shares.tolist(),
+            "faces": track.faces.tolist(),
+            "sides": None if track.sides is None else [int(label) for label in track.sides],
+        }
+        for track in tracks
+    ]
+
+
 def _curves(curves: Curves) -> Record:
     return {
         "type": "Cut" if isinstance(curves, Cut) else "Curves",
@@ -121,6 +136,7 @@ def _curves(curves: Curves) -> Record:
         "loops": [loop.tolist() for loop in curves.loops],
         "paths": [path.tolist() for path in curves.paths],
         "polylines": [line.tolist() for line in curves.polylines],
+        **({"tracks": _tracks(curves.tracks)} if curves.smooth else {}),
     } | ({"labels": curves.labels.tolist()} | _optional(curves, "flow") if isinstance(curves, Cut) else {})
 
 

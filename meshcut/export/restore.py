@@ -12,12 +12,13 @@ import numpy as np
 
 from ..curves.selections import edges_between
 from ..errors import InputError, MeshcutError
+from ..geometry.tracks import check_tracks
 from ..kernels.arrays import Array, Longs, odd_mask
 from ..reading.convert import BY_FACE, to_trimesh
 from ..reading.mesh import Attributes, Group
 from ..reading.polygons import RawPolygons
 from ..repair.manifold import repair
-from ..results import Curves, Cut, CutMesh, Geodesics, Handle, Segmentation
+from ..results import Curves, Cut, CutMesh, Geodesics, Handle, Segmentation, Track
 from ..scene.layers import check_curves, check_within
 from ..surface import Surface, load, surface_of
 from .records import FORMAT, VERSION, Record, fingerprint
@@ -25,6 +26,7 @@ from .records import FORMAT, VERSION, Record, fingerprint
 _DTYPES = {"i": np.int64, "f": np.float64, "b": np.bool_}
 _SOURCE_KINDS = {"i": "i", "f": "if", "b": "b"}
 _INT32 = range(-(2**31), 2**31)
+_ROUNDING = 1e-9
 
 
 class _DamageError(Exception):
@@ -164,6 +166,27 @@ def _edge_indices(record: Record, surface: Surface, edges: Longs) -> Longs:
         raise _DamageError("'edges'") from None
 
 
+def _track(record: Any, surface: Surface) -> Track:
+    supports = _array(_field(record, "supports", list), "supports", "i", (-1, 3), range(surface.n_vertices))
+    _require(len(supports), "supports")
+    shares = _array(record.get("shares"), "shares", "f", supports.shape)
+    _require((shares >= 0).all() and (abs(shares.sum(axis=1) - 1) < _ROUNDING).all(), "shares")
+    faces = _array(record.get("faces"), "faces", "i", (len(supports) - 1,))
+    sides = _optional(record, "sides", "i", 2, _INT32)
+    return Track(supports=supports, shares=shares, faces=faces, sides=None if sides is None else tuple(sides.tolist()))
+
+
+def _tracks(record: Record, surface: Surface) -> list[Track]:
+    if "tracks" not in record:
+        return []
+    tracks = [_track(item, surface) for item in _field(record, "tracks", list)]
+    try:
+        check_tracks(surface, tracks)
+    except InputError:
+        raise _DamageError("'tracks'") from None
+    return tracks
+
+
 def _curves(record: Any, surface: Surface) -> Curves:
     kind, on = _field(record, "type", str), _field(record, "on", str)
     _require(kind in ("Curves", "Cut"), "type")
@@ -176,7 +199,12 @@ def _curves(record: Any, surface: Surface) -> Curves:
         for key in ("loops", "paths")
     )
     polylines = _polylines(record)
-    _require(len(polylines) == len(loops) + len(paths), "polylines")
+    smooth = "tracks" in record
+    tracks = _tracks(record, surface)
+    _require(len(polylines) == (len(tracks) if smooth else len(loops) + len(paths)), "polylines")
+    for track, line in zip(tracks, polylines, strict=False):
+        _require(len(line) == len(track.shares), "tracks")
+        _require(np.allclose(track.at(surface.vertices), line, 0, _ROUNDING * abs(line).max()), "tracks")
     fields: Record = {
         "weight": _weight(record, "weight"),
         "lower_bound": _weight(record, "lower_bound"),
@@ -186,6 +214,7 @@ def _curves(record: Any, surface: Surface) -> Curves:
     }
     _require(fields["lower_bound"] <= fields["weight"], "lower_bound")
     fields.update(on=on, edges=edges, edge_indices=rows, loops=loops, paths=paths, polylines=polylines)
+    fields.update(smooth=smooth, tracks=tracks)
     if kind == "Cut":
         flow = _optional(record, "flow", "f", surface.embedding.n_edges)
         fields.update(labels=_labels(record, surface, on, range(-1, 2)), flow=flow)
@@ -209,13 +238,19 @@ def _geodesics(record: Record, surface: Surface) -> Geodesics:
         check_within(surface, polylines)
     except InputError:
         raise _DamageError("'polylines'") from None
-    return Geodesics(polylines=polylines, **arrays)
+    for key, row in (("areas", ()), ("centers", (3,)), ("normals", (3,))):
+        if record.get(key) is not None:
+            arrays[key] = _array(record[key], key, "f", (len(polylines), *row))
+    return Geodesics(polylines=polylines, tracks=_tracks(record, surface), **arrays)
 
 
 def _segmentation(record: Record, surface: Surface) -> Segmentation:
     borders = _curves(_field(record, "borders", dict), surface)
     energies = {key: _weight(record, key) for key in ("energy", "energy_bound") if record.get(key) is not None}
-    return Segmentation(labels=_labels(record, surface, borders.on, _INT32), borders=borders, **energies)
+    _require(all(track.sides is not None for track in borders.tracks), "sides")
+    labels = _labels(record, surface, borders.on, _INT32)
+    minus_one_is_label = "minus_one_is_label" in record and _field(record, "minus_one_is_label", bool)
+    return Segmentation(labels=labels, borders=borders, minus_one_is_label=minus_one_is_label, **energies)
 
 
 def _cut_mesh(record: Record, surface: Surface) -> CutMesh:

@@ -29,6 +29,18 @@ def tidy_places(supports: Array, shares: Array) -> tuple[Longs, Floats]:
     return np.where(shares > 0, supports, supports[:, :1]), shares / shares.sum(axis=1, keepdims=True)
 
 
+def composed(supports: Longs, shares: Floats, of_supports: Longs, of_shares: Floats) -> tuple[Longs, Floats]:
+    """Weighted means of fine vertices that lie in one coarse face, as means of coarse vertices."""
+    width = supports.shape[1] * of_supports.shape[1]
+    vertices = of_supports[supports].reshape(-1, width)
+    weights = (shares[..., None] * of_shares[supports]).reshape(-1, width)
+    is_same = vertices[:, :, None] == vertices[:, None, :]
+    is_first = is_same.argmax(axis=2) == np.arange(width)
+    totals = np.einsum("nij,nj->ni", is_same, weights) * is_first
+    heaviest = np.argsort(-totals, axis=1, kind="stable")[:, :3]
+    return tidy_places(np.take_along_axis(vertices, heaviest, axis=1), np.take_along_axis(totals, heaviest, axis=1))
+
+
 @step
 def _has_corner(darts: Darts, dart: int, vertex: int) -> bool:
     """Whether the triangle to the left of a dart has a vertex."""
@@ -83,3 +95,20 @@ def track_across(surface: Surface, darts: Array, shares: Array, sides: tuple[int
 def track_along(surface: Surface, vertices: Array, sides: tuple[int, int] | None = None) -> Track:
     """The track of a walk along edges, by the user's vertices. A loop repeats its first."""
     return track_through(surface, np.reshape(vertices, (-1, 1)), np.ones((len(vertices), 1)), sides)
+
+
+def with_midpoint(track: Track) -> Track:
+    """A track of one step as two steps, since a single edge cannot open alone. Any other track as it is."""
+    if len(track.faces) != 1:
+        return track
+    supports, shares = composed(np.array([[0, 0], [0, 1], [1, 1]]), np.full((3, 2), 0.5), track.supports, track.shares)
+    return Track(supports=supports, shares=shares, faces=track.faces.repeat(2), sides=track.sides)
+
+
+def check_tracks(surface: Surface, tracks: list[Track], name: str = "curves") -> None:
+    """Refuse tracks that do not fit the faces of a surface."""
+    faces = np.concatenate([np.zeros(0, np.int64), *(track.faces for track in tracks)])
+    ends = [np.hstack([track.supports[:-1], track.supports[1:]]) for track in tracks]
+    fits = ((faces >= 0) & (faces < surface.n_faces)).all() and surface.mesh.kept[faces].all()
+    if not fits or (ends and not (np.vstack(ends)[..., None] == surface.faces[faces, None]).any(axis=2).all()):
+        raise InputError(f"{name} was computed on another mesh; pass the surface that it came from")

@@ -25,3 +25,9 @@ def polyline_length(points: Floats) -> float:
 def resolution(points: Floats) -> float:
     """A distance that parts two points for good: in float32, and for programs that round to 8 decimals."""
     return max(4 * float(np.spacing(np.float32(min(np.abs(points).max(), 1e38)))), 4e-8)
+
+
+def snap_distance(points: Floats, face_size: float) -> float:
+    """How far a place may move to spare a face that float32 would flatten. Hardly at all if it flattens them all."""
+    coarseness = resolution(points)
+    return min(coarseness, face_size / 100) if coarseness < face_size / 4 else face_size * 1e-7

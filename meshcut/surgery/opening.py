@@ -4,21 +4,21 @@ from typing import Any
 
 import numpy as np
 
-from ..curves.picked import beneath
 from ..curves.selections import check_belongs, edge_list
 from ..curves.selections.forms import separate_curves, steps_of, vertex_line
-from ..errors import InputError
-from ..kernels.arrays import Floats, Longs, Mask, mask_of
-from ..results import Curves, Cut, CutMesh, Geodesics, Segmentation
+from ..curves.selections.labels import label_counts
+from ..errors import InputError, warn
+from ..geometry.measures import bodies_of
+from ..geometry.tracks import check_tracks, with_midpoint
+from ..kernels.arrays import Longs, Mask, mask_of
+from ..results import Curves, Cut, CutMesh, Geodesics, Segmentation, Track
 from ..surface import Surface, load
 from ..typing import CurvesLike, MeshLike
 from .closing import Seamed, check_cap, separate
 from .draft import Draft, draft_of, find_sides
-from .inlay import inlay
-from .locate import Track, along_edge, locate
-from .seams import joint_seams
-from .splitting import label_counts, split
-from .subdivision import split_edges
+from .seams import joint_seams, tracks_of_geodesics, tracks_under
+from .splitting import split
+from .subdivision import inlaid, split_edges
 
 
 def cut_open(surface: MeshLike, curves: CurvesLike, *, cap: bool = False, fill_holes: bool = False) -> CutMesh:
@@ -48,8 +48,8 @@ def cut_open(surface: MeshLike, curves: CurvesLike, *, cap: bool = False, fill_h
 
     Notes
     -----
-    Faces are split, and attributes interpolated, only where a curve runs across them (`Geodesics`, or a cut on
-    vertices) and around a slit of a single edge, which needs a midpoint to open. Linear time.
+    Faces are split, and attributes interpolated, only where a curve runs across them (a smooth result, `Geodesics`, or
+    a cut on vertices) and around a slit of a single edge, which needs a midpoint to open. Linear time.
 
     Examples
     --------
@@ -65,40 +65,45 @@ def cut_open(surface: MeshLike, curves: CurvesLike, *, cap: bool = False, fill_h
     draft = draft_of(surface)
     _refuse_labels(surface, curves)
     given = separate_curves(curves)
-    along, geodesics = np.zeros(surface.embedding.n_edges, bool), []
+    along = np.zeros(surface.embedding.n_edges, bool)
     severing: list[Curves] = []
+    tracks: list[Track] = []
     for item in given:
         if isinstance(item, Geodesics):
-            geodesics += [line for line, gone in zip(item.polylines, item.collapsed, strict=True) if not gone]
-        elif isinstance(item, Curves) and item.on == "vertices":
+            tracks += tracks_of_geodesics(surface, item)
+        elif isinstance(item, Curves) and (item.smooth or item.on == "vertices"):
             check_belongs(surface, item)
-            if isinstance(item, Cut):
+            if item.smooth:
+                check_tracks(surface, item.tracks)
+                tracks += item.tracks
+            elif isinstance(item, Cut):
                 severing.append(item)
-            else:  # the seams of an earlier call, which may hold geodesics
-                geodesics += item.polylines
+            else:  # seams that a release without tracks stored
+                tracks += tracks_under(surface, item.polylines)
         else:
             line = vertex_line(surface, item)
             along[edge_list(surface, item if line is None else steps_of(line), "curves")] = True
 
-    located = [pair for line in geodesics for pair in _located(surface, line)]
-    if located:
-        across = [locate(surface, line) for cut in severing for line in cut.polylines]
-        seamed = _seam_across(surface, draft, along, across + [track for _, track in located])
+    single = len(given) == 1 and isinstance(given[0], Curves)
+    seams = given[0] if single else joint_seams(surface, along, severing, tracks)
+    if tracks:
+        inlaid_draft, pairs = inlaid(draft, [with_midpoint(track) for track in seams.tracks or tracks])
+        seamed = Seamed(inlaid_draft, pairs, pairs[:0])
     else:
         seamed = _seam(surface, draft, along, severing)
-    single = len(given) == 1 and isinstance(given[0], Curves)
-    seams = given[0] if single else joint_seams(surface, along, severing, located)
-    return separate(surface, seamed, seams, cap, fill_holes)
+    opened = separate(surface, seamed, seams, cap, fill_holes)
+    if cap and any(isinstance(item, Geodesics) and item.areas is not None for item in given):
+        warn_if_whole(surface, opened)
+    return opened
 
 
-def _located(surface: Surface, line: Floats) -> list[tuple[Floats, Track]]:
-    """A polyline with its track. For a girth that bridges hollows or holes, the curves on the surface under it."""
-    try:
-        return [(line, locate(surface, line))]
-    except InputError:
-        if not (lines := beneath(surface, line)):
-            raise
-        return [(under, locate(surface, under)) for under in lines]
+def warn_if_whole(surface: Surface, opened: CutMesh) -> None:
+    """Warn if cutting has made no more parts than there were."""
+    if opened.part_of_face.max() < np.count_nonzero(bodies_of(surface).around < 0):
+        warn(
+            "the cut separates nothing, as its two sides are joined elsewhere, such as around a handle; "
+            "cut at a second place too"
+        )
 
 
 def _refuse_labels(surface: Surface, curves: Any) -> None:
@@ -138,11 +143,3 @@ def _seam(surface: Surface, draft: Draft, along: Mask, severing: list[Curves]) -
             pairs.append(crossed.reshape(-1, 2))  # a cut severs two sides of a triangle, or none
         draft = split_edges(draft, ends)
     return Seamed(draft, np.vstack(pairs), surface.pairs(halved if severing else halved[:0]))
-
-
-def _seam_across(surface: Surface, draft: Draft, along: Mask, tracks: list[Track]) -> Seamed:
-    """Seams along some edges, and along tracks across the faces."""
-    lone = _lone_edges(surface, along)
-    tracks = tracks + [along_edge(surface, edge) for edge in lone]
-    inlaid, pairs = inlay(surface, draft, tracks, np.setdiff1d(np.flatnonzero(along), lone))
-    return Seamed(inlaid, pairs, pairs[:0])

@@ -1,16 +1,40 @@
-"""One `Curves` for all that `cut_open` was given."""
+"""Tracks for the curves that have none, and one `Curves` for all that `cut_open` was given."""
 
 from typing import NamedTuple
 
 import numpy as np
 
+from ..curves.picked import beneath
 from ..curves.selections import edges_between
-from ..curves.selections.forms import steps_of
 from ..curves.tracing import curves_of
-from ..kernels.arrays import Array, Floats, Longs, Mask, mask_of
-from ..results import Curves
+from ..errors import InputError
+from ..geometry.locate import locate
+from ..geometry.tracks import check_tracks, track_along
+from ..geometry.vectors import polyline_length
+from ..kernels.arrays import Floats, Longs, Mask, mask_of
+from ..results import Curves, Geodesics, Track
 from ..surface import Surface
-from .locate import Track
+
+
+def tracks_under(surface: Surface, polylines: list[Floats]) -> list[Track]:
+    """The track of each polyline. For a girth that bridges hollows or holes, the curves on the surface under it."""
+    found = []
+    for line in polylines:
+        try:
+            found.append(locate(surface, line))
+        except InputError:
+            if not (lines := beneath(surface, line)):
+                raise
+            found += [locate(surface, under) for under in lines]
+    return [track for track in found if track is not None]
+
+
+def tracks_of_geodesics(surface: Surface, geodesics: Geodesics) -> list[Track]:
+    if geodesics.tracks:
+        check_tracks(surface, geodesics.tracks)
+        return geodesics.tracks
+    kept = [line for line, gone in zip(geodesics.polylines, geodesics.collapsed, strict=True) if not gone]
+    return tracks_under(surface, kept)
 
 
 class _Trail(NamedTuple):
@@ -21,36 +45,42 @@ class _Trail(NamedTuple):
     closed: bool
 
 
-def _trails(curves: Curves, faces: list[Longs]) -> list[_Trail]:
-    return [_Trail(*row, i < len(curves.loops)) for i, row in enumerate(zip(faces, curves.polylines, strict=True))]
+def _edges_met(surface: Surface, tracks: list[Track]) -> Longs:
+    """The edges that tracks cross or run along."""
+    pairs = [np.zeros((0, 2), np.int64)]
+    for track in tracks:
+        n_supports = np.count_nonzero(track.shares, axis=1)
+        from_vertex = np.flatnonzero((n_supports[:-1] == 1) & (n_supports[1:] == 1))
+        pairs += [track.supports[n_supports == 2, :2], track.supports[from_vertex[:, None] + [0, 1], 0]]
+    ends = np.vstack(pairs)
+    return edges_between(surface, ends[ends[:, 0] != ends[:, 1]], "curves")
 
 
-def joint_seams(surface: Surface, along: Mask, severing: list[Curves], geodesics: list[tuple[Floats, Track]]) -> Curves:
-    """The union of some edges, cuts on vertices and geodesics, weighed by length.
+def joint_seams(surface: Surface, along: Mask, severing: list[Curves], tracks: list[Track]) -> Curves:
+    """The union of some edges, cuts on vertices and tracks, weighed by length. With any track, it has tracks for all.
 
     If any run across faces, all take the form of a cut on vertices, whose loops and paths list faces.
     """
     seams = curves_of(surface, along, surface.lengths, "given", lower_bound=0.0)
-    if not severing and not geodesics:
+    if not severing and not tracks:
         return seams
 
-    def users(faces: Array) -> Longs:
-        return surface.numbering.face_id[faces].astype(np.int64)
-
     walks = [np.append(loop, loop[0]) for loop in seams.loops] + seams.paths
-    beside = [surface.embedding.shores[edges_between(surface, steps_of(walk), "curves")] for walk in walks]
-    trails = _trails(seams, [users(shores.min(axis=1)) for shores in beside])
-    trails += [trail for cut in severing for trail in _trails(cut, cut.loops + cut.paths)]
-    trails += [_Trail(users(track.face[1:]), line, np.array_equal(line[0], line[-1])) for line, track in geodesics]
+    smooth = bool(tracks)
+    tracks = [track_along(surface, walk) for walk in walks] + tracks
+    trails = []
+    for cut in severing:
+        if smooth:
+            tracks += tracks_under(surface, cut.polylines)
+        else:
+            closed = [True] * len(cut.loops) + [False] * len(cut.paths)
+            trails += map(_Trail, cut.loops + cut.paths, cut.polylines, closed)
+    tracks.sort(key=lambda track: not track.closed)
+    trails = [_Trail(track.faces, track.at(surface.vertices), track.closed) for track in tracks] + trails
     trails.sort(key=lambda trail: not trail.closed)
-    met: list[Array] = [
-        seams.edge_indices,
-        *(cut.edge_indices for cut in severing),
-        *(track.edge for _, track in geodesics),
-    ]
-    edges = np.unique(np.concatenate(met))
+    edges = np.unique(np.concatenate([_edges_met(surface, tracks), *(cut.edge_indices for cut in severing)]))
     return Curves(
-        weight=float(sum(np.linalg.norm(np.diff(trail.polyline, axis=0), axis=1).sum() for trail in trails)),
+        weight=float(sum(polyline_length(trail.polyline) for trail in trails)),
         edges=surface.pairs(edges),
         edge_indices=edges,
         edge_mask=mask_of(edges, len(along)),
@@ -61,4 +91,6 @@ def joint_seams(surface: Surface, along: Mask, severing: list[Curves], geodesics
         lower_bound=0.0,
         method="given",
         on="vertices",
+        smooth=smooth,
+        tracks=tracks if smooth else [],
     )

@@ -1,19 +1,21 @@
 """`split`: cutting a mesh where its labels change."""
 
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 
-from ..curves.selections import check_belongs
+from ..curves.selections.labels import label_rows
 from ..curves.tracing import curves_of
-from ..errors import InputError, check_choice
+from ..geometry.inlay import inlay
+from ..geometry.regions import sides_along, true_labels
+from ..geometry.tracks import check_tracks
 from ..kernels.arrays import Array, Longs, Mask
-from ..results import Curves, Cut, CutMesh, Segmentation
+from ..results import Curves, Cut, CutMesh, Segmentation, Track
 from ..surface import Surface, load
 from ..typing import Labels, MeshLike, On
 from .closing import Seamed, check_cap, separate
 from .draft import Draft, draft_of
-from .subdivision import split_edges, split_faces
+from .subdivision import inlaid, split_edges, split_faces, with_inlay
 
 
 def split(
@@ -32,7 +34,8 @@ def split(
         A `Surface`, or anything that `load` takes.
     labels : Labels
         A `Cut`, a `Segmentation`, or an integer or boolean for each face, input polygon or vertex. Any values will do,
-        negative ones too. Between vertices of different labels the cut runs through the midpoint of the edge.
+        negative ones too. Between vertices of different labels the cut runs through the midpoint of the edge. A
+        smooth result is cut along its true curves.
     cap : bool, default False
         Close each of `parts` into a solid, wound outwards; their volumes sum to the whole.
     fill_holes : bool, default False
@@ -59,17 +62,15 @@ def split(
     [0.5, 0.5]
     """
     check_cap(cap, fill_holes)
-    if on is not None:
-        check_choice("on", on, ("faces", "vertices"))
     surface = load(surface)
-    draft, seams = draft_of(surface), None
-    if isinstance(labels, Cut | Segmentation):
-        seams = labels if isinstance(labels, Cut) else labels.borders
-        check_belongs(surface, seams, "labels")
-        if on not in (None, seams.on):
-            raise InputError(f"labels is a result on {seams.on}, so leave out on={on!r}")
-        labels, on = labels.labels, "faces" if seams.on == "faces" else "vertices"
-    values, on = _checked_labels(surface, labels, on)
+    draft = draft_of(surface)
+    values, on = label_rows(surface, labels, on)
+    seams = labels if isinstance(labels, Cut) else labels.borders if isinstance(labels, Segmentation) else None
+    if seams is not None and seams.smooth:
+        check_tracks(surface, seams.tracks, "labels")
+        if any(track.sides == (0, 0) for track in seams.tracks):
+            return _slit(surface, draft, seams, cap, fill_holes)
+        return separate(surface, _along_tracks(draft, seams.tracks, values), seams, cap, fill_holes)
     borders = _borders(surface, values, on)
     pairs = surface.pairs(borders)
     if on == "faces" or len(pairs) == 0:
@@ -80,41 +81,6 @@ def split(
     return separate(surface, seamed, given, cap, fill_holes)
 
 
-def label_counts(surface: Surface) -> list[tuple[int, On, Array | slice]]:
-    """The lengths that labels may have, each with what they are then over and the rows to take of them."""
-    mesh = surface.mesh
-    return [
-        (surface.n_faces, "faces", slice(None)),
-        (surface.n_vertices, "vertices", slice(None)),
-        (int(mesh.vertex_map.max()) + 1, "vertices", mesh.vertex_map),
-        (int(mesh.polygon_map.max()) + 1, "faces", mesh.polygon_map),
-    ]
-
-
-def _checked_labels(surface: Surface, labels: Any, on: On | None) -> tuple[Longs, On]:
-    counts = [count for count in label_counts(surface) if on in (None, count[1])]
-    wanted = {"faces": f"the {surface.n_faces} faces", "vertices": f"the {surface.n_vertices} vertices"}
-    form = f"give one integer for each of {' or '.join(wanted.values()) if on is None else wanted[on]}"
-    try:
-        given = np.asarray(labels)
-    except (ValueError, TypeError):
-        raise InputError(f"labels is not an array of one shape; {form}") from None
-    if given.dtype.kind not in "biuf":
-        other = "; cut_open takes curves" if isinstance(labels, Curves) else ""
-        raise InputError(f"labels must hold integers or booleans, not {given.dtype}; {form}{other}")
-    given = given[:, 0] if given.shape[1:] == (1,) else given
-    fitting = [count for count in counts if given.shape == (count[0],)]
-    if not fitting:
-        other = ", such as argmax(axis=1) of probabilities" if given.ndim == 2 else ""
-        raise InputError(f"labels has shape {given.shape}; {form}{other}")
-    with np.errstate(invalid="ignore"):
-        values = given.astype(np.int64)
-    if (wrong := np.flatnonzero(values != given)).size:
-        raise InputError(f"labels[{wrong[0]}] is {given[wrong[0]]}, which is no 64-bit integer; {form}")
-    _, over, rows = fitting[0]
-    return values[rows], over
-
-
 def _borders(surface: Surface, labels: Longs, on: On) -> Mask:
     """The edges between faces, or joining vertices, of different labels."""
     embedding = surface.embedding
@@ -123,6 +89,24 @@ def _borders(surface: Surface, labels: Longs, on: On) -> Mask:
         return tails[0::2] != tails[1::2]
     beside = np.append(labels[surface.numbering.face_id], np.zeros(embedding.n_holes, np.int64))[embedding.face]
     return (beside[0::2] != beside[1::2]) & ~embedding.boundary
+
+
+def _slit(surface: Surface, draft: Draft, cut: Curves, cap: bool, fill_holes: bool) -> CutMesh:
+    """Open a cut that separates nothing, and has the label 0 on both sides."""
+    draft, pairs = inlaid(draft, cut.tracks)
+    opened = separate(surface, Seamed(draft, pairs, pairs[:0]), cut, cap, fill_holes)
+    return replace(opened, part_labels=np.zeros(opened.part_of_face.max() + 1, np.int64))
+
+
+def _along_tracks(draft: Draft, tracks: list[Track], nearest: Array) -> Seamed:
+    """Seams along the borders of a smooth result, given its labels of whole faces."""
+    found = inlay(draft.vertices, draft.faces, tracks)
+    draft = with_inlay(draft, found)
+    labels = true_labels(draft.vertices, draft.faces, found, tracks, nearest[draft.face_map])
+    # Where a border has closed on itself, or runs along a hole, there is nothing to cut.
+    left, right = sides_along(draft.faces, found.pairs, len(draft.vertices)).T
+    is_border = (left >= 0) & (right >= 0) & (labels[left // 3] != labels[right // 3])
+    return Seamed(draft, found.pairs[is_border], found.pairs[:0], labels)
 
 
 def _through_midpoints(draft: Draft, severed: Longs, labels: Longs) -> Seamed:

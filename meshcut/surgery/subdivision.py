@@ -1,11 +1,14 @@
-"""Splitting faces at new vertices, with their attributes interpolated."""
+"""Splitting a draft's faces at new vertices, with their attributes interpolated."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from ..kernels.arrays import Floats, Longs, mask_of
+from ..geometry.inlay import Inlay, inlay, inlay_steps, rows_of_pieces
+from ..geometry.levels import level_of, sides_of_level
+from ..kernels.arrays import Floats, Longs, Mask
 from ..reading.convert import take
+from ..results import Track
 from .draft import Draft, find_sides, with_blends
 
 # How a triangle (0, 1, 2) falls apart, by which of its sides have the midpoints 3, 4 and 5. Any two midpoints
@@ -24,27 +27,57 @@ _PIECES = {
 def split_faces(draft: Draft, supports: Longs, shares: Floats, parents: Longs, pieces: Longs) -> Draft:
     """Append weighted means of vertices, given as two (n, k) arrays, and replace `parents` by `pieces`.
 
-    Each piece lies in its parent. A face's first piece takes its place, and the others are appended.
+    A face's first piece takes its place, and the others are appended.
     """
-    n_vertices, n_faces = len(draft.vertices), len(draft.faces)
-    first = mask_of(np.unique(parents, return_index=True)[1], len(parents))
-    place = np.where(first, parents, n_faces + np.cumsum(~first) - 1)
-    rows = np.concatenate([np.arange(n_faces), parents[~first]])
+    rows, places = rows_of_pieces(len(draft.faces), parents)
     heaviest = supports[np.arange(len(supports)), shares.argmax(axis=1)]
     grown = with_blends(draft, heaviest, lambda values: np.einsum("nk,nk...->n...", shares, values[supports]))
     attributes = take(grown.attributes, np.arange(len(grown.vertices)), rows)
     by_corner = [values for values in (attributes.corner_uv, attributes.corner_normals) if values is not None]
     if by_corner:
-        is_new, new = (pieces >= n_vertices)[..., None], (pieces - n_vertices).clip(min=0)
-        corner_supports = np.where(is_new, supports[new], pieces[..., None])
-        in_parent = corner_supports[..., None] == draft.faces[parents][:, None, None]
-        barycentric = np.einsum("pck,pckj->pcj", np.where(is_new, shares[new], 1.0), in_parent)
-        barycentric /= barycentric.sum(axis=2, keepdims=True)
+        in_parents = _shares_in_parents(grown.vertices, supports, shares, draft.faces[parents], pieces)
         for values in by_corner:
-            values[place] = barycentric @ values[parents]
-    faces = draft.faces[rows]
-    faces[place] = pieces
+            values[places] = in_parents @ values[parents]
+    faces = draft.faces.take(rows, axis=0)
+    faces[places] = pieces
     return replace(grown, faces=faces, attributes=attributes, face_map=draft.face_map[rows])
+
+
+def _shares_in_parents(points: Floats, supports: Longs, shares: Floats, parents: Longs, pieces: Longs) -> Floats:
+    """(p, 3, 3): the share that each corner of each piece has of each corner of its parent."""
+    n_old = len(points) - len(supports)
+    found = (pieces[..., None] == parents[:, None]).astype(float)
+    piece, corner = np.nonzero(pieces >= n_old)
+    new = pieces[piece, corner] - n_old
+    found[piece, corner] = np.einsum("nk,nkj->nj", shares[new], supports[new, :, None] == parents[piece, None])
+
+    # Where a thin piece was removed, a corner can lie a hair outside the parent.
+    piece, corner = np.nonzero(found.sum(axis=2) < 1 - 1e-9)
+    origin = points[parents[piece, 0]]
+    sides = points[parents[piece, 1:]] - origin[:, None]
+    along = np.einsum("nx,nxk->nk", points[pieces[piece, corner]] - origin, np.linalg.pinv(sides))
+    found[piece, corner] = np.c_[1 - along.sum(axis=1), along].clip(min=0)
+    return found / found.sum(axis=2, keepdims=True)
+
+
+def with_inlay(draft: Draft, inlaid: Inlay) -> Draft:
+    if len(inlaid.parents) == 0:
+        return draft
+    return split_faces(draft, inlaid.supports, inlaid.shares, inlaid.parents, inlaid.pieces)
+
+
+def inlaid(draft: Draft, tracks: list[Track]) -> tuple[Draft, Longs]:
+    """The draft with tracks through its own vertices made edges, and those edges as directed pairs, in order."""
+    found = inlay(draft.vertices, draft.faces, tracks)
+    return with_inlay(draft, found), found.pairs
+
+
+def inlaid_level(draft: Draft, values: Floats, faces: Mask) -> tuple[Draft, Longs]:
+    """The same for the level 0 of values by vertex, in some faces. What is above it lies to the left of each pair."""
+    chosen = draft.faces[faces]
+    level = level_of(chosen, values, sides_of_level(chosen, values))
+    found = inlay_steps(draft.vertices, draft.faces, level.supports, level.shares, level.steps)
+    return with_inlay(draft, found), found.pairs
 
 
 def pieces_at_midpoints(faces: Longs, row: Longs, n_vertices: int) -> tuple[Longs, Longs]:
