@@ -1,4 +1,4 @@
-"""Results of any kind as the few things that can be drawn or written: lines, labels and seeds."""
+"""Results of any kind as the few things that can be drawn or written: lines, labels, seeds and values."""
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
@@ -13,6 +13,7 @@ from ..kernels.arrays import Array, Floats, Longs
 from ..repair.pieces import in_order
 from ..results import Curves, Cut, CutMesh, Geodesics, Handle, Segmentation
 from ..surface import Surface, load
+from .moving import check_within, elsewhere, polylines_on, walks_of
 from .palette import area_slots
 
 _KINDS = "a result of meshcut, integer labels, indices, vertex pairs, a mask, or a list or dict of those"
@@ -23,6 +24,7 @@ class Lines:
     name: str
     polylines: list[Floats]  # a loop repeats its first point
     walks: list[Longs] | None = None  # the vertices that those points are, if they run along edges
+    length: float | None = None  # the result's own, where the lines may have been moved to another surface
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +34,7 @@ class Labels:
     values: Array  # int32; negative for none
     border: Lines | None = None  # where they meet, if that is among the lines
     is_cut: bool = False
+    smooth: Cut | Segmentation | None = None  # the result, if its borders run across faces
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +42,12 @@ class Seeds:
     name: str
     on: str
     indices: Longs
+
+
+@dataclass(frozen=True, eq=False)
+class Values:
+    name: str
+    by_vertex: Floats
 
 
 @dataclass
@@ -51,6 +60,8 @@ class Layers:
     seeds: list[Seeds] = field(default_factory=list)
     cut_meshes: list[CutMesh] = field(default_factory=list)
     source: CutMesh | None = None  # what was given as the surface, if that was a CutMesh
+    is_view: bool = False  # a view also takes values, and the results of any surface with the same faces
+    values: Values | None = None
 
     @property
     def pieces(self) -> CutMesh | None:
@@ -89,8 +100,7 @@ def piece_labels(surface: Surface, pieces: CutMesh | None = None) -> Labels:
 
 
 def lines_of(name: str, curves: Curves) -> Lines:
-    walks = [np.append(loop, loop[:1]) for loop in curves.loops] + curves.paths
-    return Lines(name, curves.polylines, walks if curves.on == "faces" else None)
+    return Lines(name, curves.polylines, walks_of(curves))
 
 
 def steps_of(lines: list[Array], empty: Array) -> Array:
@@ -99,10 +109,10 @@ def steps_of(lines: list[Array], empty: Array) -> Array:
     return np.stack([np.concatenate(starts), np.concatenate(ends)], axis=1)
 
 
-def layers_of(source: Any, results: tuple[Any, ...], on: str | None = None) -> Layers:
+def layers_of(source: Any, results: tuple[Any, ...], on: str | None = None, *, is_view: bool = False) -> Layers:
     """Sort results into layers, and refuse those of another mesh. `on` says what plain arrays are over."""
-    layers = Layers(load(source), source=source if isinstance(source, CutMesh) else None)
-    named = [(name or _noun(layers.surface, item, on), item) for name, item in _named(list(results), "")]
+    layers = Layers(load(source), source=source if isinstance(source, CutMesh) else None, is_view=is_view)
+    named = [(name or _noun(layers, item, on), item) for name, item in _named(list(results), "")]
     total, seen = Counter(name for name, _ in named), Counter[str]()
     for name, result in named:
         _add(layers, f"{name} {seen[name]}" if total[name] > 1 else name, result, on)
@@ -127,11 +137,13 @@ def _named(value: Any, name: str, is_top: bool = True) -> Iterator[tuple[str, An
         yield name, value
 
 
-def _noun(surface: Surface, result: Any, on: str | None) -> str:
+def _noun(layers: Layers, result: Any, on: str | None) -> str:
     nouns = {Cut: "cut", Handle: "handle", Geodesics: "geodesic", Segmentation: "part", CutMesh: "piece"}
     if isinstance(result, Curves) and not isinstance(result, Cut):
         return "loop" if len(result.loops) == 1 and not result.paths else "curves"
-    return nouns.get(type(result)) or _meaning(surface, as_array(result), on)[0]
+    if _are_values(layers, result):
+        return "values"
+    return nouns.get(type(result)) or _meaning(layers.surface, as_array(result), on)[0]
 
 
 def _add(layers: Layers, name: str, result: Any, on: str | None) -> None:
@@ -139,60 +151,75 @@ def _add(layers: Layers, name: str, result: Any, on: str | None) -> None:
         return  # they lie on the mesh before the cut, and come with the pieces anyway
     if isinstance(result, Cut):
         border = _add_curves(layers, name, result)
-        layers.labels.append(Labels("side", result.on, _fitted(layers, result.labels, result.on), border, True))
+        _add_labels(layers, "side", result, border)
     elif isinstance(result, Curves):
         _add_curves(layers, name, result)
     elif isinstance(result, Handle):
         _add_curves(layers, name, result.handle_loop)
         tunnel = name.replace("handle", "tunnel") if "handle" in name else f"{name} tunnel"
         _add_curves(layers, tunnel, result.tunnel_loop)
+    elif isinstance(result, Geodesics) and layers.is_view:
+        layers.lines.append(Lines(name, polylines_on(layers.surface, result), length=result.length))
     elif isinstance(result, Geodesics):
         check_within(layers.surface, result.polylines)
         layers.lines.append(Lines(name, result.polylines))
     elif isinstance(result, Segmentation):
         border = _add_curves(layers, "borders", result.borders)
-        layers.labels.append(Labels(name, result.borders.on, _fitted(layers, result.labels, result.borders.on), border))
+        _add_labels(layers, name, result, border)
     elif isinstance(result, CutMesh):
         if result.surface is not layers.surface:
             check_curves(layers.surface, result.seams)
         layers.cut_meshes.append(result)
+    elif _are_values(layers, result):
+        _add_values(layers, name, np.array(result, np.float64))
     else:
         _add_array(layers, name, as_array(result), on)
-
-
-def _elsewhere() -> InputError:
-    return InputError("the result was computed on another mesh; pass the surface that it came from")
 
 
 def check_curves(surface: Surface, curves: Curves) -> None:
     """Refuse curves of another mesh, also of one that has the same faces in another place."""
     check_belongs(surface, curves, "the result")
-    walks = lines_of("", curves).walks
+    walks = walks_of(curves)
     if walks is None:
         check_within(surface, curves.polylines)
     elif walks and not np.array_equal(surface.vertices[np.concatenate(walks)], np.vstack(curves.polylines)):
-        raise _elsewhere()
+        raise elsewhere()
 
 
-def check_within(surface: Surface, polylines: list[Floats]) -> None:
-    """Curves across faces have no vertices to compare; refuse those that leave the surface's box."""
-    points = np.vstack([surface.points[:1], *polylines])
-    low, high = surface.points.min(axis=0), surface.points.max(axis=0)
-    slack = 1e-3 * (high - low).max()
-    if not ((low - slack <= points) & (points <= high + slack)).all():
-        raise _elsewhere()
-
-
-def _fitted(layers: Layers, labels: Array, on: str) -> Array:
-    if len(labels) != (layers.surface.n_faces if on == "faces" else layers.surface.n_vertices):
-        raise _elsewhere()
-    return labels
+def _add_labels(layers: Layers, name: str, result: Cut | Segmentation, border: Lines) -> None:
+    if len(result.labels) != (layers.surface.n_faces if result.on == "faces" else layers.surface.n_vertices):
+        raise elsewhere()
+    smooth = result if result.smooth else None
+    layers.labels.append(Labels(name, result.on, result.labels, border, isinstance(result, Cut), smooth))
 
 
 def _add_curves(layers: Layers, name: str, curves: Curves) -> Lines:
-    check_curves(layers.surface, curves)
-    layers.lines.append(lines_of(name, curves))
-    return layers.lines[-1]
+    lines = lines_of(name, curves)
+    if layers.is_view:
+        lines = replace(lines, polylines=polylines_on(layers.surface, curves), length=curves.length)
+    else:
+        check_curves(layers.surface, curves)
+    layers.lines.append(lines)
+    return lines
+
+
+def _are_values(layers: Layers, result: Any) -> bool:
+    """Whether a view is given an array of floats."""
+    is_array = isinstance(result, list | tuple) or hasattr(result, "__array__")
+    return layers.is_view and is_array and np.size(result) > 0 and np.asarray(result).dtype.kind == "f"
+
+
+def _add_values(layers: Layers, name: str, values: Floats) -> None:
+    if values.shape != (layers.surface.n_vertices,):
+        raise InputError(
+            f"an array of float64 is not a result unless it has a value for each of the {layers.surface.n_vertices} "
+            f"vertices, and this has shape {values.shape}; labels and indices must be integers"
+        )
+    if not np.isfinite(values).any():
+        raise InputError("the values are all NaN or infinite, so there is nothing to draw")
+    if layers.values is not None:
+        raise InputError("a view draws one array of values; give each its own")
+    layers.values = Values(name, values)
 
 
 def as_array(value: Any) -> Array:
