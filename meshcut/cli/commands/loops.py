@@ -7,7 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 import meshcut
 
-from ..options import add_weights
+from ...errors import InputError
+from ..options import COORDINATE, add_weights
+from ..options.picks import picks_of
 
 if TYPE_CHECKING:
     from ...kernels.arrays import Floats
@@ -22,11 +24,18 @@ def describe(parser: ArgumentParser) -> None:
     note = "a minimum homology basis (default), two loops for each handle, or the shortest loop of a kind"
     parser.add_argument("--kind", choices=kinds, default="basis", help=note)
     parser.add_argument("--cap-holes", action="store_true", help="leave the loops around holes out of the basis")
+    note = "every loop starts there, and the basis is one of homotopy"
+    shared: dict[str, Any] = {"dest": "through", "action": "append", "default": []}
+    parser.add_argument("--through", metavar="VERTEX", help=f"a vertex; {note}", **shared)
+    point: dict[str, Any] = {"nargs": 3, "type": COORDINATE, "metavar": ("X", "Y", "Z")}
+    parser.add_argument("--through-at", help="the same, for a point that snaps to the surface", **point, **shared)
     parser.add_argument("--straighten", action="store_true", help="also measure each loop as a smooth geodesic")
     add_weights(parser)
 
 
 def conflict(options: Namespace) -> str | None:
+    if options.through and (options.kind == "handles" or options.cap_holes):
+        return f"--through does not go with {'--cap-holes' if options.cap_holes else '--kind handles'}"
     return "--cap-holes goes with --kind basis" if options.cap_holes and options.kind != "basis" else None
 
 
@@ -53,17 +62,31 @@ def _rows(surface: Surface, curves: Curves, kind: str, weights: Floats) -> list[
     return rows
 
 
+def _base(surface: Surface, options: Namespace, selections: Selections) -> Any:
+    """The pick of `--through`, or None."""
+    picks = picks_of(surface, options.through, "--through", selections)
+    if options.through and len(picks) != 1:
+        raise InputError(
+            f"--through takes one vertex or point, not {len(picks)}; 'meshcut path --closed' joins several"
+        )
+    return picks[0] if picks else None
+
+
 def run(surface: Surface, options: Namespace, selections: Selections) -> Outcome:
     result: Any
+    base = _base(surface, options, selections)
     if options.kind == "handles":
         result = meshcut.handles(surface, weights=options.weights)
         found = [loop for handle in result for loop in (handle.handle_loop, handle.tunnel_loop)]
         kinds = ["handle", "tunnel"] * len(result)
+    elif options.kind == "basis" and base is not None:
+        result = found = meshcut.homotopy_basis(surface, base, weights=options.weights)
+        kinds = _kinds(surface, found)
     elif options.kind == "basis":
         result = found = meshcut.homology_basis(surface, cap_holes=options.cap_holes, weights=options.weights)
         kinds = _kinds(surface, found)
     else:
-        result = meshcut.shortest_cycle(surface, kind=options.kind, weights=options.weights)
+        result = meshcut.shortest_cycle(surface, kind=options.kind, weights=options.weights, through=base)
         found, kinds = [result], _kinds(surface, [result])
 
     weights = meshcut.edge_weights(surface, options.weights)

@@ -56,7 +56,7 @@ def _saved(surface: Surface, path: str) -> Any:
 
 
 def _loops(surface: Surface, options: Namespace, selections: Selections) -> list[Mask]:
-    from ...curves.picked import rough_edges
+    from ...curves.picked import rough_loop
 
     given: list[tuple[str, Any]]
     given = [("--loop", selections.indices(text, "--loop", surface.n_vertices)) for text in options.loop]
@@ -64,7 +64,7 @@ def _loops(surface: Surface, options: Namespace, selections: Selections) -> list
     if options.pick:
         picks = picks_of(surface, options.pick, "--pick", selections)
         given.append(("--pick", meshcut.shortest_path(surface, picks, closed=True)))
-    return [rough_edges(surface, loop, name) for name, loop in given]
+    return [rough_loop(surface, loop, name).edges for name, loop in given]
 
 
 def run(surface: Surface, options: Namespace, selections: Selections) -> Outcome:

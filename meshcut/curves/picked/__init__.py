@@ -6,7 +6,8 @@
 
 from .girths import girth
 from .paths import shortest_path
+from .rough_loops import rough_loop
 from .sections import beneath
-from .tightening import rough_edges, tighten
+from .tightening import tighten
 
-__all__ = ["beneath", "girth", "rough_edges", "shortest_path", "tighten"]
+__all__ = ["beneath", "girth", "rough_loop", "shortest_path", "tighten"]

@@ -1,14 +1,14 @@
 """`tighten`: from a rough loop to the lightest one within reach."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ...embedding import Embedding, sides
 from ...errors import InputError, warn
 from ...geometry.measures import face_areas, triangles
-from ...kernels.arrays import INDEX, Floats, Indices, Longs, Mask, indices_of, odd_mask
+from ...kernels.arrays import INDEX, Floats, Indices, Mask, indices_of
 from ...kernels.search import shortest_paths
 from ...kernels.stop import run_stoppable
 from ...kernels.union_find import connected_labels
@@ -18,11 +18,11 @@ from ...solvers.solution import TIE
 from ...surface import Surface, load
 from ...typing import CycleLike, MeshLike, Picks, Weights
 from ..classes import lightest_of_class, seconds_to_search, warn_if_unsettled
-from ..selections import edge_list, even_subgraph
+from ..selections import even_subgraph
 from ..selections.seeds import check_distance
 from ..tracing import curves_of, cut_of
 from ..weights import checked_weights
-from .paths import shortest_walk, stops_at
+from .rough_loops import rough_loop, warn_if_not_homotopic
 
 
 class _Sides(NamedTuple):
@@ -30,30 +30,6 @@ class _Sides(NamedTuple):
 
     region: Indices  # by face
     side: Indices  # by region: twice its component, plus its label
-
-
-def _through(surface: Surface, points: Any) -> Longs:
-    return shortest_walk(surface, stops_at(surface, points, True, "loop"), surface.lengths).astype(np.int64) >> 1
-
-
-def _is_points(loop: Any) -> bool:
-    try:
-        return np.shape(loop)[1:] == (3,)
-    except ValueError:
-        return False
-
-
-def rough_edges(surface: Surface, loop: Any, name: str = "loop") -> Mask:
-    """The edges that any form of a loop uses an odd number of times."""
-    if isinstance(loop, Geodesics):
-        lines = [line for line, gone in zip(loop.polylines, loop.collapsed, strict=True) if not gone]
-        if not all(np.array_equal(line[0], line[-1]) for line in lines):
-            raise InputError(f"{name} holds a geodesic that is not closed; give loops only")
-        inside = [line[:-1] + np.diff(line, axis=0) / 100 for line in lines]  # a vertex may lie on two sheets
-        edges = np.concatenate([np.zeros(0, np.int64), *(_through(surface, points) for points in inside)])
-    else:
-        edges = _through(surface, loop) if _is_points(loop) else edge_list(surface, loop, name)
-    return odd_mask(edges, surface.embedding.n_edges)
 
 
 def _sides_of(surface: Surface, edges: Mask, known: Cut | None) -> _Sides | None:
@@ -176,7 +152,8 @@ def tighten(
     -------
     Cut or Curves
         A loop that divides the surface becomes the minimum `Cut` within reach, with label 1 on the smaller side; a
-        `Cut` keeps its labels. Any other loop becomes the lightest `Curves` of its homology class.
+        `Cut` keeps its labels. Any other loop becomes the lightest `Curves` of its homology class. A result
+        that is not homotopic to the loop comes with a warning.
 
     Notes
     -----
@@ -197,7 +174,8 @@ def tighten(
     seconds = seconds_to_search(time_limit)
     surface = load(surface)
     surface.mesh  # noqa: B018  (refuses a surface without coordinates)
-    edges, costs = rough_edges(surface, loop), checked_weights(surface, weights)
+    rough, costs = rough_loop(surface, loop), checked_weights(surface, weights)
+    edges = rough.edges
     if not edges.any():
         raise InputError("loop is empty, or runs back over itself; give one that goes around something")
     parts = _sides_of(surface, edges, loop if isinstance(loop, Cut) else None)
@@ -209,4 +187,5 @@ def tighten(
         raise InputError("every loop within reach has an edge of weight inf; allow more edges, or a larger within=")
     if parts is None:
         warn_if_unsettled(found, time_limit)
+    warn_if_not_homotopic(surface, loop, rough, found)
     return found

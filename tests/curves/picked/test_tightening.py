@@ -167,3 +167,17 @@ def test_a_search_that_runs_out_of_time_says_so(monkeypatch):
         tighten(surface, rough)
     with pytest.raises(meshcut.InputError, match="time_limit"):
         tighten(surface, rough, time_limit=-1)
+
+
+@pytest.mark.parametrize("form", ["vertices", "pairs", "points"])
+def test_it_warns_when_it_changes_the_homotopy_class(form):
+    surface, k = meshcut.load(shapes.torus(12, 12)), np.arange(12)
+    twisted = np.stack([k * 12 + 2 * k % 12, (k + 1) % 12 * 12 + (2 * k + 1) % 12], axis=1).ravel()
+
+    def given(walk):
+        return {"vertices": walk, "pairs": np.c_[walk, np.roll(walk, 1)], "points": surface.vertices[walk]}[form]
+
+    with pytest.warns(meshcut.MeshcutWarning, match="not homotopic"):
+        tight = tighten(surface, given(twisted))
+    for ring in (k * 12, k[::-1] * 12):  # no warning, whichever way it runs
+        assert tighten(surface, given(ring)).weight == pytest.approx(tight.weight)
