@@ -1,11 +1,9 @@
 """Writing meshes and results to files, and reading results back."""
 
 from collections.abc import Mapping, Sequence
-from pathlib import Path
 from typing import Any
 
-from ..errors import InputError
-from ..safe_write.files import Sidecars, check_output, write_files
+from ..safe_write.files import FREESURFER, check_output, format_suffix, write_files
 from ..typing import FilePath, MeshLike, ResultLike
 
 __all__ = ["check_output", "load_result", "save"]
@@ -16,7 +14,8 @@ def save(
     surface: MeshLike,
     result: ResultLike | None = None,
     *,
-    names: Sequence[str | None] | Mapping[int, str] | None = None,
+    names: Sequence[str | None] | Mapping[int, str] | FilePath | None = None,
+    unit: str | float | None = None,
 ) -> None:
     """Write a mesh and a result, in the format that the suffix names.
 
@@ -30,6 +29,8 @@ def save(
     | .off | the mesh in its own order, with colours |
     | .vtp | the mesh with its labels and attributes as fields, and the curves as lines, for PyVista |
     | .gii | the mesh with its labels and attributes by vertex; it needs the extra `formats` |
+    | .annot | labels by vertex, for FreeSurfer |
+    | .white, .pial, lh.* | a FreeSurfer surface, with the input's volume information |
     | .json | the result alone, whole, for `load_result` |
     | .png, .html | what `show(surface, result)` draws |
 
@@ -43,10 +44,14 @@ def save(
         attributes, and loads still open.
     result : ResultLike, optional
         Any result, a list or dict of them, or an array of labels.
-    names : list or dict of str, optional
+    names : list or dict of str, or a path, optional
         `names[i]` is the name of label i, for the objects of 3MF, the groups of OBJ, the nodes of GLB, the label table
         of GIFTI and the comments of PLY. A part of a `CutMesh` has the name of its label in `part_labels`, or without
-        those the name of its own number. Names are made safe, and numbered where they repeat.
+        those the name of its own number. Names are made safe, and numbered where they repeat. The path of an .annot
+        or .label.gii file gives its table's names and colours. By default they are those that the mesh's file had.
+    unit : {"um", "mm", "cm", "m", "inch", "foot"} or float, optional
+        What the coordinates are in, or that length in millimetres. 3MF and GLB record it, and STL warns if it is not
+        the millimetre. By default it is the unit of the mesh's file, if that had one.
 
     Raises
     ------
@@ -66,13 +71,17 @@ def save(
     ...     meshcut.load(f"{folder}/disk.obj").n_boundaries
     1
     """
-    from ..safe_write.names import PART, checked_names
+    from ..reading.units import checked_unit
+    from ..safe_write.names import PART
+    from .assembly import SaveOptions
+    from .meshes import label_table, mesh_files, part_files
 
-    target = check_output(path, inputs=(surface, result))
-    given = checked_names(names)
-    suffix = target.suffix.lower()
+    target = check_output(path, inputs=(surface, result, names))
+    suffix = format_suffix(target)
+    is_bare = suffix in (".stl", FREESURFER)
+    options = SaveOptions(label_table(names), None if unit is None else checked_unit(unit), is_bare)
     if PART in target.name:
-        write_files(_part_files(target, surface, result, given))
+        write_files(part_files(target, surface, result, options))
     elif suffix in (".png", ".html"):
         from ..view import show
 
@@ -82,32 +91,7 @@ def save(
 
         write_files({target: json_bytes(surface, result)})
     else:
-        files: dict[Path, bytes] = {}
-        _add_mesh(files, target, surface, result, given)
-        write_files(files)
-
-
-def _add_mesh(files: dict[Path, bytes], target: Path, surface: Any, result: Any, names: dict[int, str]) -> None:
-    """Add the mesh's file, after its materials and textures."""
-    from .formats import ENCODERS
-    from .model import model_of
-
-    files[target] = ENCODERS[target.suffix.lower()](model_of(surface, result, names), Sidecars(target, files))
-
-
-def _part_files(template: Path, surface: Any, result: Any, names: dict[int, str]) -> dict[Path, bytes]:
-    from ..results import CutMesh
-    from ..safe_write.names import PART, part_names, part_paths
-    from .formats import ENCODERS
-
-    pieces = surface if result is None else result
-    if not isinstance(pieces, CutMesh) or template.suffix.lower() not in ENCODERS:
-        raise InputError(f"{PART} stands for each part of a CutMesh, in a mesh format; `split` the mesh first")
-    paths = [check_output(path, inputs=(surface, result)) for path in part_paths(template, pieces, names)]
-    files: dict[Path, bytes] = {}
-    for path, part, name in zip(paths, pieces.parts, part_names(pieces, names), strict=True):
-        _add_mesh(files, path, part, None, {0: name} if names else {})
-    return files
+        write_files(mesh_files(target, surface, result, options, {}))
 
 
 def load_result(path: FilePath, surface: MeshLike) -> Any:

@@ -1,39 +1,50 @@
 """What a mesh file holds in any format: the mesh, with labels as attributes and colours, and curves."""
 
-from dataclasses import dataclass, replace
-from typing import Any
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
 from ..errors import warn
-from ..kernels.arrays import Array, Floats, Longs
-from ..reading.convert import material_colors, recalled, with_column
-from ..reading.mesh import Attributes, CleanMesh
-from ..reading.places import first_equal
-from ..repair.redundant_faces import collapsed
-from ..safe_write.names import part_names
-from ..scene.layers import Labels, Layers, Lines, color_slots, layers_of, piece_labels
-from ..scene.palette import AREAS, PLAIN, opaque
+from ..geometry.triangles import normals
+from ..kernels.arrays import Array, Floats, Longs, Mask, distinct
+from ..reading.convert import material_colors
+from ..reading.mesh import Attributes
+from ..safe_write.names import one_line
+from ..scene.layers import Labels, Lines
+from ..scene.palette import AREAS
 from ..surface import Surface
-
-LABEL = "label"
-_SPLITS = ("nonmanifold_edges", "pinched_vertices")  # repairs that stitching would partly undo
 
 
 @dataclass(frozen=True)
 class Model:
-    surface: Surface
+    make_surface: Callable[[], Surface]  # few formats need more than the arrays
     vertices: Floats
     faces: Longs  # the surface's, but for dropped ones, which are made to load as dropped again
-    attributes: Attributes
-    lines: list[Lines]
+    kept: Mask
+    attributes: Attributes  # their provenance has the names of the labels that are written
     cut: bool  # it must load still open
-    groups: Labels | None  # the labels that a format with groups of faces should group by
-    label: str | None  # the attribute that holds those, or the first labels
-    colored_on: str | None  # what the labels that gave the colours are over; the other colours only echo them
-    part_of_face: Longs | None  # if it is a CutMesh
-    names: dict[int, str]  # of the values of `face_groups`, as far as they have any
-    part_names: list[str]  # of each part, or of the whole mesh
+    part_names: Sequence[str] = ("part_0",)  # of each part, or of the whole mesh
+    names: dict[int, str] = field(default_factory=dict)  # of the values of `face_groups`, if the user gave any
+    lines: list[Lines] = field(default_factory=list)
+    groups: Labels | None = None  # the labels that a format with groups of faces should group by
+    label: str | None = None  # the attribute that holds those, or the first labels
+    colored_on: str | None = None  # what the labels that gave the colours are over; the other colours only echo them
+    part_of_face: Longs | None = None  # if it is a CutMesh
+
+    @cached_property
+    def surface(self) -> Surface:
+        return self.make_surface()
+
+    @property
+    def kept_faces(self) -> Longs:
+        return self.faces if self.kept.all() else self.faces[self.kept]
+
+    @property
+    def has_labels(self) -> bool:
+        """Whether there are groups other than its parts."""
+        return self.groups is not None and not self.is_pieces
 
     @property
     def is_pieces(self) -> bool:
@@ -50,6 +61,16 @@ class Model:
         """The name of one of `face_groups`."""
         return self.names.get(value, f"{'part' if self.groups is None else self.groups.name}_{value}")
 
+    def label_table(self, attribute: str, values: list[int]) -> list[tuple[int, str, tuple[float, ...]]]:
+        """Each of some values of an attribute, with a name and a colour. Negative ones mean none, and are clear."""
+        known, rows = self.attributes.provenance.table(attribute), []
+        for value in values:
+            name, color = known[value][2:] if value in known else ("", ())
+            usual_name = f"label_{value}" if value >= 0 else "none"
+            usual_color = (*(channel / 255 for channel in AREAS[value % len(AREAS)]), 1.0) if value >= 0 else (0.0,) * 4
+            rows.append((value, one_line(name) or usual_name, color or usual_color))
+        return rows
+
     @property
     def has_curves(self) -> bool:
         """Whether there are curves that the labels do not show already as their borders."""
@@ -59,7 +80,7 @@ class Model:
     @property
     def is_plain(self) -> bool:
         """Whether it has no colours or materials, which marking curves would hide."""
-        return _is_plain(self.attributes)
+        return is_plain(self.attributes)
 
     def flat_colors(self) -> tuple[str | None, Array]:
         """For a format with one set of colours and no textures: "faces", "vertices" or None, and the colours."""
@@ -68,6 +89,14 @@ class Model:
             return "vertices", attributes.vertex_colors
         colors = material_colors(attributes) if attributes.face_colors is None else attributes.face_colors
         return (None, np.zeros((0, 4), np.uint8)) if colors is None else ("faces", colors)
+
+    def corner_normals(self) -> Array | None:
+        """(F, 3, 3): the file's normals, if it had any. A corner without one gets its face's."""
+        given = self.attributes.corner_normals
+        if given is None:
+            return None
+        own = normals(self.vertices, self.faces).astype(given.dtype)[:, None]
+        return np.where(given.any(axis=2, keepdims=True), given, own)
 
     def curve_marks(self) -> Array:
         """For each vertex, the number of the result whose curves run through it or nearest to it, or -1."""
@@ -101,6 +130,19 @@ class Model:
             warn(f"{name} holds no curves, so they are left out; save as .obj, or `cut_open` along them first")
 
 
+def numbered(values: Array) -> tuple[Array, Longs]:
+    """The different values in order, and each one's place among them. Labels come in runs, so few are sorted."""
+    starts = np.flatnonzero(np.append(True, values[1:] != values[:-1]))
+    found = distinct(values[starts])
+    return found, np.searchsorted(found, values[starts]).repeat(np.diff(starts, append=len(values)))
+
+
+def numbered_colors(colors: Array) -> tuple[Array, Longs]:
+    """The same for (n, 4) bytes."""
+    codes, which = numbered(np.ascontiguousarray(colors, np.uint8).view("<u4")[:, 0])
+    return codes.view(np.uint8).reshape(-1, 4), which
+
+
 def numeric(data: dict[str, Array], format_name: str) -> dict[str, Array]:
     """The attributes that are numbers, with at most two dimensions. The others are left out with a warning."""
     found = {}
@@ -112,108 +154,5 @@ def numeric(data: dict[str, Array], format_name: str) -> dict[str, Array]:
     return found
 
 
-def _is_plain(attributes: Attributes) -> bool:
+def is_plain(attributes: Attributes) -> bool:
     return attributes.vertex_colors is None and attributes.face_colors is None and not attributes.materials
-
-
-def model_of(source: Any, result: Any, names: dict[int, str]) -> Model:
-    """Labels replace the mesh's look with their colours. Pieces keep it, and are coloured if it has none."""
-    layers = layers_of(source, (result,))
-    shown, mesh = layers.shown, layers.shown.mesh
-    attributes = recalled(source, mesh) if shown is layers.surface else mesh.attributes
-    labellings = _labellings(layers)
-    for number, labels in enumerate(labellings):
-        attributes = _with_labels(attributes, mesh, f"{LABEL}_{number}" if number else LABEL, labels)
-    several_cuts = bool(layers.labels) and layers.painted is None
-    groups = painted = labellings[0] if labellings and not several_cuts else None
-    label = LABEL if labellings else None
-    part_of_face = None if layers.pieces is None else layers.pieces.part_of_face
-    of_parts = [names.get(0, "part_0") if groups is None else "part_0"]
-    if layers.pieces is not None:
-        of_parts = part_names(layers.pieces, names if groups is None else {})
-        names = dict(enumerate(of_parts)) if names and groups is None else names
-    if groups is None and part_of_face is not None and part_of_face.any():
-        groups = piece_labels(shown, layers.pieces)
-        label = "piece" if LABEL in attributes.face_data or LABEL in attributes.vertex_data else LABEL
-        attributes = _with_labels(attributes, mesh, label, groups)
-        has_look = attributes.corner_uv is not None or any(group.material for group in attributes.groups)
-        painted = groups if _is_plain(attributes) and not has_look else None
-    if painted is not None:
-        attributes = _recolored(attributes, mesh, painted.on, color_slots(shown, painted))
-
-    return Model(
-        surface=shown,
-        vertices=mesh.vertices,
-        faces=_with_dropped_attached(mesh),
-        attributes=attributes,
-        lines=layers.lines if shown is layers.surface else [replace(line, walks=None) for line in layers.lines],
-        cut=mesh.cut or any(repair.kind in _SPLITS for repair in shown.repairs),
-        groups=groups,
-        label=label,
-        colored_on=None if painted is None else painted.on,
-        part_of_face=part_of_face,
-        names=names,
-        part_names=of_parts,
-    )
-
-
-def _labellings(layers: Layers) -> list[Labels]:
-    """All labels over the surface that is written, those that give the colours first."""
-    ordered = sorted(layers.labels, key=lambda labels: labels is not layers.painted)
-    return [layers.carried(labels) for labels in ordered + _seed_labels(layers)]
-
-
-def _with_dropped_attached(mesh: CleanMesh) -> Longs:
-    """The faces, in which the indices show why each dropped one was dropped, or it would load as a piece.
-
-    Positions alone may show it, as in an STL file. A repeated face takes the vertices of its kept copy, and a
-    collapsed one names a vertex twice.
-    """
-    if mesh.kept.all():
-        return mesh.faces
-    faces, place = mesh.faces.copy(), first_equal(mesh.vertices)[mesh.faces]
-    order = np.argsort(~mesh.kept, kind="stable")
-    copy = np.empty(len(faces), np.int64)
-    copy[order] = order[first_equal(np.sort(place[order], axis=1))]
-    dropped = np.flatnonzero(~mesh.kept & ~collapsed(faces))
-    corner = (place[dropped, :, None] == place[copy[dropped], None, :]).argmax(axis=2)
-    faces[dropped] = np.take_along_axis(faces[copy[dropped]], corner, axis=1)
-    return faces
-
-
-def _seed_labels(layers: Layers) -> list[Labels]:
-    """Seed i has label i."""
-    found = []
-    for on, size in (("faces", layers.surface.n_faces), ("vertices", layers.surface.n_vertices)):
-        values = np.full(size, -1, np.int32)
-        for label, seed in enumerate(layers.seeds):
-            values[seed.indices if seed.on == on else []] = label
-        found += [Labels("seed", on, values)] if any(seed.on == on for seed in layers.seeds) else []
-    return found
-
-
-def _on_both(mesh: CleanMesh, on: str, values: Array) -> tuple[Array, Array]:
-    """Values by face and by vertex. A face takes what most corners have, a vertex its first face's."""
-    if on == "vertices":
-        a, b, c = values[mesh.faces.T]
-        return np.where(mesh.kept, np.where(b == c, b, a), -1).astype(values.dtype), values
-    first = np.full(len(mesh.vertices), len(values))
-    np.minimum.at(first, mesh.faces[mesh.kept].ravel(), np.flatnonzero(mesh.kept).repeat(3))
-    return values, np.append(values, values.dtype.type(-1))[first[mesh.vertex_alias]]
-
-
-def _with_labels(attributes: Attributes, mesh: CleanMesh, name: str, labels: Labels) -> Attributes:
-    by_face, by_vertex = _on_both(mesh, labels.on, labels.values.astype(np.int32))
-    return replace(
-        attributes,
-        face_data=with_column(attributes.face_data, name, by_face),
-        vertex_data=with_column(attributes.vertex_data, name, by_vertex),
-    )
-
-
-def _recolored(attributes: Attributes, mesh: CleanMesh, on: str, slots: Longs) -> Attributes:
-    colors = opaque(np.array([*AREAS, PLAIN]))
-    by_face, by_vertex = _on_both(mesh, on, slots)
-    groups = tuple(group._replace(material="") for group in attributes.groups)
-    bare = replace(attributes, corner_uv=None, materials=(), face_material=None, groups=groups)
-    return replace(bare, face_colors=colors[by_face], vertex_colors=colors[by_vertex])

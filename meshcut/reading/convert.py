@@ -11,7 +11,7 @@ from ..kernels.arrays import Array, Floats, Longs
 from .atlas import pack
 from .mark import mark_metadata
 from .materials import base_color, image_of, placing, portable
-from .mesh import Attributes, CleanMesh, Group
+from .mesh import Attributes, Group
 from .places import first_equal
 from .provenance import as_metadata
 
@@ -33,6 +33,17 @@ BY_FACE: dict[str, tuple[type, tuple[int, ...]]] = {
 _STRUCTURE = ("face_group", "face_polygon", "corner_place", "corner_normals")  # those that a Trimesh lacks
 _LOOK = ("corner_uv", "materials", "face_material", "face_colors")  # those that `one_material` changes
 _ORIGIN = "_meshcut_origin"  # on a Trimesh: what it was made from, in types that unpickle without meshcut
+_CLEAN_FACES = "_meshcut_clean_faces"
+
+
+def vouch_for(part: Any) -> None:
+    """Note on a Trimesh that its faces are an oriented manifold, which they stay until they are edited."""
+    setattr(part, _CLEAN_FACES, np.asarray(part.faces).astype(np.int32))
+
+
+def is_vouched_for(source: Any) -> bool:
+    known = getattr(source, _CLEAN_FACES, None)
+    return isinstance(known, np.ndarray) and np.array_equal(known, np.asarray(source.faces))
 
 
 def take(attributes: Attributes, vertex_rows: Array, face_rows: Array) -> Attributes:
@@ -96,7 +107,7 @@ def to_trimesh(vertices: Floats, faces: Longs, attributes: Attributes, *, cut: b
         if plain or merged.uv_by_vertex or image_of(material) is not None:
             own_faces, rows, uv = split_faces, split_rows, split_uv
     own = take(merged, rows, np.arange(len(faces)))
-    mesh = trimesh.Trimesh(vertices[rows], np.array(own_faces), process=False)
+    mesh = trimesh.Trimesh(vertices.take(rows, axis=0), np.array(own_faces), process=False)
     mesh.metadata.update(mark_metadata(cut=cut, n_vertices=n_given, doubled=rows[n_given:]))
     mesh.metadata.update(as_metadata(attributes.provenance, attributes.header))
     mesh.vertex_attributes.update(own.vertex_data)
@@ -109,16 +120,15 @@ def to_trimesh(vertices: Floats, faces: Longs, attributes: Attributes, *, cut: b
     return mesh, rows
 
 
-def recalled(source: object, mesh: CleanMesh) -> Attributes:
+def recalled(source: object, vertices: Floats, faces: Longs, attributes: Attributes) -> Attributes:
     """The attributes of a mesh that was loaded from `source`, with those that `to_trimesh` had no room for.
 
     Those are polygons, groups, normals and separate materials. They hold while the Trimesh is not edited.
     """
-    attributes = mesh.attributes
     if not hasattr(source, _ORIGIN):
         return attributes
-    vertices, faces, whole, groups, material, corner_uv, face_colors = getattr(source, _ORIGIN)
-    if not np.array_equal(vertices[faces], mesh.vertices[mesh.faces]):
+    old_vertices, old_faces, whole, groups, material, corner_uv, face_colors = getattr(source, _ORIGIN)
+    if not np.array_equal(old_vertices.take(old_faces, axis=0), vertices.take(faces, axis=0)):
         return attributes
     same_look = (
         all(item is material for item in attributes.materials)

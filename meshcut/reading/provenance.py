@@ -11,6 +11,7 @@ from .units import METER, name_of_unit, unit_named, usable
 
 OBJECT, FILAMENT, LABEL = "object", "filament", "label"  # the attributes that readers make
 SEPARATE_NODES, FURTHER_MAPS = "separate nodes", "further maps"  # among `unread`
+SEPARATE_MATERIALS, OTHER_MAPS = "separate materials", "maps beside the colour's"  # these, some formats hold
 
 _KEY = "meshcut_provenance"  # in a Trimesh's metadata
 
@@ -38,7 +39,7 @@ class Provenance:
     is_unit_assumed: bool = False  # it is only the format's rule, which many files break
     transforms: tuple[SpaceTransform, ...] = ()
     label_names: tuple[LabelName, ...] = ()
-    unread: tuple[str, ...] = ()  # what else the file holds, such as "animation", and no output does
+    unread: tuple[str, ...] = ()  # what else the file holds, such as "animations", that an output may lack
 
     def table(self, attribute: str) -> dict[int, LabelName]:
         """The names of an attribute's values."""

@@ -9,15 +9,31 @@ import stat
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 from ..errors import InputError
 from .inputs import companions, paths_of
 
-SUFFIXES = (".ply", ".obj", ".glb", ".stl", ".off", ".3mf", ".vtp", ".gii", ".json", ".png", ".html")
+SUFFIXES = (".ply", ".obj", ".glb", ".stl", ".off", ".3mf", ".vtp", ".gii", ".annot", ".json", ".png", ".html")
+FREESURFER = ".white"  # stands for all the names of its surfaces
+
+Chunk = bytes | memoryview
+Content = bytes | Iterable[Chunk]  # chunks are made as they are written, so that no copy of a file is held
+
+_SURFACE_NAMES = "white pial orig smoothwm inflated sphere midthickness graymid surf"
+_OTHER_FORMATS = "label curv thickness sulc area mgh mgz nii asc txt csv npy vtk vtu gltf dae gz bz2 xz zip jpg pdf svg"
+_BACKLOG = 1 << 22  # bytes after which the disk is set to work
 
 
-def check_output(path: Any, *, inputs: Iterable[Any] = (), suffixes: tuple[str, ...] = SUFFIXES) -> Path:
+def format_suffix(path: Path) -> str:
+    """The suffix in lower case; or `FREESURFER` for a name such as `x.pial` or `lh.white.fixed`."""
+    suffix = path.suffix.lower()
+    is_hemisphere = path.name.lower().startswith(("lh.", "rh."))
+    names_no_format = suffix not in SUFFIXES and suffix[1:] not in _OTHER_FORMATS.split()
+    return FREESURFER if suffix[1:] in _SURFACE_NAMES.split() or (is_hemisphere and names_no_format) else suffix
+
+
+def check_output(path: Any, *, inputs: Iterable[Any] = (), suffixes: tuple[str, ...] = (*SUFFIXES, FREESURFER)) -> Path:
     """Refuse, before any work, a path with an unknown suffix, that cannot be written or that is an input.
 
     `inputs` are paths or loaded meshes. They are recognised through links, and so are their textures.
@@ -25,7 +41,7 @@ def check_output(path: Any, *, inputs: Iterable[Any] = (), suffixes: tuple[str, 
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"the output path comes first, as a string or a Path; got a {type(path).__name__}")
     target = Path(os.path.expanduser(os.fsdecode(path)))
-    if target.suffix.lower() not in suffixes:
+    if format_suffix(target) not in suffixes:
         raise InputError(f"cannot tell the format of {str(target)!r}; end its name in {', '.join(suffixes)}")
     if target.suffix.lower() == ".gii":
         from ..reading.extras import library
@@ -67,7 +83,7 @@ def _obstacle(path: Path) -> str | None:
 class Sidecars:
     """The materials and textures that go beside a mesh file. They never replace a file that differs."""
 
-    def __init__(self, path: Path, contents: dict[Path, bytes]) -> None:
+    def __init__(self, path: Path, contents: dict[Path, Content]) -> None:
         self.path = path  # of the mesh file
         self._names: dict[bytes, str] = {}
         self.contents = contents  # the files that are still to be written, which this adds to
@@ -109,14 +125,14 @@ def _holds(path: Path, data: bytes) -> bool:
         return False
 
 
-def write_files(contents: Mapping[Path, bytes]) -> None:
+def write_files(contents: Mapping[Path, Content]) -> None:
     """Write each file under another name, then rename them all, in order."""
     drafts: dict[Path, Path] = {}
     try:
         for path, data in contents.items():
             drafts[path] = _draft_beside(_destination(path))
             with open(drafts[path], "xb") as file:
-                file.write(data)
+                _write_chunks(file, [data] if isinstance(data, bytes) else data)
                 file.flush()
                 os.fsync(file.fileno())
             with suppress(OSError):  # a file that is replaced keeps its permissions
@@ -129,6 +145,17 @@ def write_files(contents: Mapping[Path, bytes]) -> None:
         for draft in drafts.values():
             with suppress(OSError):
                 draft.unlink()
+
+
+def _write_chunks(file: BinaryIO, chunks: Iterable[Chunk]) -> None:
+    """On Linux the advice starts the disk while later chunks are made, which leaves `fsync` little to wait for."""
+    n_started = n_written = 0
+    for chunk in chunks:
+        n_written += file.write(chunk)
+        if n_written - n_started >= _BACKLOG and hasattr(os, "posix_fadvise"):
+            with suppress(OSError):
+                os.posix_fadvise(file.fileno(), n_started, n_written - n_started, os.POSIX_FADV_DONTNEED)
+            n_started = n_written
 
 
 def _destination(path: Path) -> Path:

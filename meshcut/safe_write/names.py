@@ -7,13 +7,20 @@ from numbers import Integral
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ..errors import InputError
+from ..geometry.groups import bounds
+from ..kernels.arrays import Array
+from ..reading.mesh import Attributes, CleanMesh
+from ..reading.provenance import OBJECT, LabelName
 from ..results import CutMesh
 
 PART = "{part}"  # in a file's name, it stands for each part's
 
 _NOT_IN_FILES = re.compile(r'[<>:"/\\|?*]')
 _DEVICE = re.compile(r"(?i)(?:con|prn|aux|nul|conin\$|conout\$|(?:com|lpt)[\d¹²³]) *(?:\.|$)")  # on Windows
+_NEARLY_ALL = 0.8
 _LONGEST_STEM = 100  # bytes, of the 255 that file systems allow
 
 
@@ -59,9 +66,46 @@ def told_apart(names: Iterable[str], key: Callable[[str], str] = str) -> list[st
 
 def part_names(pieces: CutMesh, names: Mapping[int, str]) -> list[str]:
     """A different name for each of `pieces.parts`: its label's, or else `part_` and its number."""
-    count = int(pieces.part_of_face.max()) + 1
-    labels = range(count) if pieces.part_labels is None else pieces.part_labels.tolist()
-    return told_apart(names.get(label, f"part_{number}") for number, label in enumerate(labels))
+    known = {number: one_line(entry.name) for number, entry in own_part_table(pieces).items()}
+    of_label = enumerate(labels_of_parts(pieces))
+    return told_apart(names.get(label) or known.get(number) or f"part_{number}" for number, label in of_label)
+
+
+def labels_of_parts(pieces: CutMesh) -> list[int]:
+    """Without labels, each part's own number."""
+    return list(range(pieces.part_of_face.max() + 1)) if pieces.part_labels is None else pieces.part_labels.tolist()
+
+
+def own_part_table(pieces: CutMesh) -> dict[int, LabelName]:
+    """By part, what its file called it: the value of the attribute that it was split by, or else its object."""
+    mesh, part = pieces.surface.mesh, pieces.part_of_face
+    if not mesh.attributes.provenance.label_names:
+        return {}
+    if pieces.part_labels is not None and (table := matching_table(mesh, "faces", pieces.part_labels[part])):
+        return {number: table[label] for number, label in enumerate(labels_of_parts(pieces)) if label in table}
+    return object_table(mesh.attributes, part)
+
+
+def object_table(attributes: Attributes, part_of_face: Array) -> dict[int, LabelName]:
+    """For each part that lies within one named object, that object."""
+    table, objects = attributes.provenance.table(OBJECT), attributes.face_data.get(OBJECT)
+    if not table or objects is None or objects.ndim != 1 or objects.dtype.kind not in "iu":
+        return {}
+    lowest, highest = bounds(part_of_face, objects.astype(float), int(part_of_face.max()) + 1)
+    within_one = np.flatnonzero(lowest == highest).tolist()
+    return {part: table[int(lowest[part])] for part in within_one if int(lowest[part]) in table}
+
+
+def matching_table(mesh: CleanMesh, on: str, labels: Array) -> dict[int, LabelName]:
+    """The names of the mesh's own attribute that these labels nearly repeat, as they do once refined; or none."""
+    attributes = mesh.attributes
+    for attribute in dict.fromkeys(entry.attribute for entry in attributes.provenance.label_names):
+        own = (attributes.face_data if on == "faces" else attributes.vertex_data).get(attribute)
+        if own is None and on == "faces" and attribute in attributes.vertex_data:
+            own = attributes.vertex_data[attribute][mesh.faces[:, 0]]
+        if own is not None and own.shape == labels.shape and np.mean(own == labels) >= _NEARLY_ALL:
+            return attributes.provenance.table(attribute)
+    return {}
 
 
 def file_stems(names: Iterable[str]) -> list[str]:

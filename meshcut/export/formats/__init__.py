@@ -1,9 +1,13 @@
-"""The mesh formats. Each file turns a `Model` into bytes, and hands what goes beside them to `Sidecars`."""
+"""The mesh formats. Each file turns a `Model` into bytes, and hands what goes beside them to `Sidecars`.
+
+Those of large formats return chunks that are made as they are written. They warn and refuse before they return.
+"""
 
 from collections.abc import Callable
 
-from ...safe_write.files import Sidecars
+from ...safe_write.files import FREESURFER, Content, Sidecars
 from ..model import Model
+from .freesurfer import annotation_bytes, freesurfer_bytes
 from .gifti import gifti_bytes
 from .glb import glb_bytes
 from .obj import obj_bytes
@@ -13,7 +17,7 @@ from .stl import stl_bytes
 from .threemf import threemf_bytes
 from .vtp import vtp_bytes
 
-ENCODERS: dict[str, Callable[[Model, Sidecars], bytes]] = {
+ENCODERS: dict[str, Callable[[Model, Sidecars], Content]] = {
     ".ply": ply_bytes,
     ".obj": obj_bytes,
     ".glb": glb_bytes,
@@ -22,4 +26,6 @@ ENCODERS: dict[str, Callable[[Model, Sidecars], bytes]] = {
     ".3mf": threemf_bytes,
     ".vtp": vtp_bytes,
     ".gii": gifti_bytes,
+    ".annot": annotation_bytes,
+    FREESURFER: freesurfer_bytes,
 }

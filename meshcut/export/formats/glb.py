@@ -13,19 +13,24 @@ import numpy as np
 
 from ... import __version__
 from ...errors import InputError, warn
+from ...geometry.vectors import unit
 from ...kernels.arrays import Array, Floats, Longs
 from ...reading.atlas import SLOTS
 from ...reading.convert import one_material, with_column
+from ...reading.formats.gltf.provenance import ASSUMED, STATED
 from ...reading.images import encoded
 from ...reading.mark import mark_metadata
 from ...reading.materials import as_pbr, to_linear
 from ...reading.mesh import Attributes
 from ...reading.places import first_equal
+from ...reading.provenance import Provenance
+from ...reading.units import METER
 from ...repair.pieces import rows_by_label
 from ...safe_write.files import Sidecars
 from ...safe_write.names import told_apart
 from ...scene.layers import steps_of
 from ...scene.palette import INK, MARKS, color_codes
+from ..losses import warn_of_lost_looks
 from ..model import Model
 
 FACE_DATA = "face_attributes"  # in the mesh's `extras`
@@ -39,9 +44,12 @@ Node = dict[str, Any]
 class _File:
     """The JSON tree and the binary chunk."""
 
-    def __init__(self) -> None:
+    def __init__(self, provenance: Provenance) -> None:
         self.tree: Node = {"asset": {"version": "2.0", "generator": f"meshcut {__version__}"}}
         self._data = bytearray()
+        self._scale = (provenance.unit or METER) / METER  # glTF is in metres
+        if provenance.unit is not None:
+            self.tree["asset"]["extras"] = {"unit": ASSUMED if provenance.is_unit_assumed else STATED}
 
     def add(self, key: str, item: Node) -> int:
         self.tree.setdefault(key, []).append(item)
@@ -69,7 +77,8 @@ class _File:
         return {"index": self.add("textures", {"source": source})}
 
     def node(self, name: str, mesh: Node, origin: Floats) -> int:
-        place = {"translation": origin.tolist()} if origin.any() else {}
+        place = {"translation": (origin * self._scale).tolist()} if origin.any() else {}
+        place |= {"scale": [self._scale] * 3} if self._scale != 1 else {}
         return self.add("nodes", {"name": name, "mesh": self.add("meshes", {"name": name} | mesh)} | place)
 
     def to_bytes(self) -> bytes:
@@ -84,9 +93,10 @@ class _File:
 
 def glb_bytes(model: Model, sidecars: Sidecars) -> bytes:
     """Borders that the colours show already stay out of the scene, so that MeshLab loads the mesh alone."""
-    origin, file = _origin(model.vertices), _File()
+    origin, file = _origin(model.vertices), _File(model.attributes.provenance)
     if np.abs(model.vertices - origin).max() > np.finfo(np.float32).max:
         raise InputError("GLB has float32 positions, which cannot hold this mesh's; scale it, or save as .ply")
+    warn_of_lost_looks(model, "GLB")
     nodes = [file.node(name, mesh, origin) for name, mesh in _meshes(file, model, origin)]
     for i, line in enumerate(model.lines):
         polylines = [points - origin for points in line.polylines if len(points) > 1]
@@ -121,10 +131,11 @@ def _lines(file: _File, polylines: list[Floats], color: tuple[int, int, int]) ->
 
 
 def _meshes(file: _File, model: Model, origin: Floats) -> Iterator[tuple[str, Node]]:
-    """glTF has attributes by vertex only. A vertex is doubled for each further UV or colour around it."""
+    """glTF has attributes by vertex only. A vertex is doubled for each further UV, normal or colour around it."""
     material, attributes = one_material(model.attributes, is_final=True)
     if attributes.corner_uv is not None:
         attributes = replace(attributes, corner_uv=np.nan_to_num(attributes.corner_uv.astype(np.float32)))
+    attributes = replace(attributes, corner_normals=model.corner_normals())
     by_face = attributes.vertex_colors is None or model.colored_on == "faces"
     face_colors = attributes.face_colors if by_face else None
     rows, faces = _split_corners(model, attributes, face_colors)
@@ -135,6 +146,9 @@ def _meshes(file: _File, model: Model, origin: Floats) -> Iterator[tuple[str, No
         return values
 
     columns = {"POSITION": model.vertices[rows] - origin}
+    if attributes.corner_normals is not None:
+        normals = unit(by_vertex(attributes.corner_normals))
+        columns["NORMAL"] = np.where(normals.any(axis=1, keepdims=True), normals, [0, 0, 1])  # each must have length 1
     if attributes.corner_uv is not None:
         columns["TEXCOORD_0"] = by_vertex(attributes.corner_uv) * [1, -1] + [0, 1]
     if face_colors is not None:
@@ -171,7 +185,7 @@ def _parts(model: Model, rows: Longs, faces: Longs) -> Iterator[tuple[str, _Prim
     if not model.names:
         yield "mesh", _Primitive(np.arange(len(rows)), rows[len(model.vertices) :], np.arange(len(faces)), faces)
         return
-    kept = np.flatnonzero(model.surface.mesh.kept)
+    kept = np.flatnonzero(model.kept)
     values, which = np.unique(model.face_groups[kept], return_inverse=True)
     names = told_apart(map(model.name_of, values.tolist()))
     place = np.empty(len(rows), np.int64)
@@ -201,6 +215,9 @@ def _split_corners(model: Model, attributes: Attributes, face_colors: Array | No
     alike = corners
     if attributes.corner_uv is not None:
         alike = first_equal(np.column_stack([corners, attributes.corner_uv.reshape(-1, 2)])).astype(np.int64)
+    if attributes.corner_normals is not None:
+        normal = first_equal(attributes.corner_normals.reshape(-1, 3))
+        alike = first_equal(np.column_stack([alike, normal, np.zeros_like(normal)])).astype(np.int64)
     if face_colors is not None:
         alike = alike << 32 | color_codes(face_colors).repeat(3)
     _, firsts, which = np.unique(alike, return_index=True, return_inverse=True)

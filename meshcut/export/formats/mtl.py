@@ -12,8 +12,7 @@ from ...reading.images import format_of
 from ...reading.materials import Statement, base_color, image_of, is_pbr, statements_of
 from ...safe_write.files import Sidecars
 from ...safe_write.names import one_line
-from ...scene.palette import color_codes
-from ..model import Model
+from ..model import Model, numbered_colors
 
 
 class Library(NamedTuple):
@@ -27,8 +26,8 @@ def library_of(model: Model, sidecars: Sidecars) -> Library | None:
     attributes = model.attributes
     textured = any(image_of(material) is not None for material in attributes.materials)
     if attributes.face_colors is not None and not textured and model.colored_on != "vertices":
-        _, firsts, of_face = np.unique(color_codes(attributes.face_colors), return_index=True, return_inverse=True)
-        return _library([("", _color("Kd", color)) for color in attributes.face_colors[firsts]], of_face)
+        colors, of_face = numbered_colors(attributes.face_colors)
+        return _library([("", _color("Kd", color)) for color in colors], of_face)
 
     # A face whose `usemtl` no library defines keeps that name, on a material after the defined ones.
     defined = attributes.materials

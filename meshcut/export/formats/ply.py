@@ -1,7 +1,8 @@
 """Binary PLY. trimesh's writer rounds positions to float32, and has no room for the mark of a cut."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from itertools import chain
 
 import numpy as np
 
@@ -9,8 +10,10 @@ from ...kernels.arrays import Array
 from ...reading.convert import CORNER_UV, one_material, split_uv_seams, with_column
 from ...reading.mark import CUT_COMMENT
 from ...reading.materials import base_color, image_of
-from ...safe_write.files import Sidecars
+from ...safe_write.files import Chunk, Content, Sidecars
+from ...safe_write.names import one_line
 from ...scene.palette import MARKS, PLAIN, opaque
+from ..losses import warn_of_lost_looks
 from ..model import Model, numeric
 
 Columns = dict[str, Array]  # a two-dimensional one is a list property
@@ -18,9 +21,12 @@ Columns = dict[str, Array]  # a two-dimensional one is a list property
 _TYPES = {"i1": "char", "u1": "uchar", "i2": "short", "u2": "ushort", "i4": "int", "u4": "uint"}
 _TYPES |= {"f4": "float", "f8": "double"}
 _CHANNELS = ("red", "green", "blue", "alpha")
+_NAMED, _MOST_NAMES = ("label", "piece", "object"), 1000  # readers limit the size of a header
+_CHUNK = 1 << 15  # rows, which then stay in the cache
 
 
-def ply_bytes(model: Model, sidecars: Sidecars) -> bytes:
+def ply_bytes(model: Model, sidecars: Sidecars) -> Content:
+    warn_of_lost_looks(model, "PLY")
     material, attributes = one_material(model.attributes, is_final=True)
     vertex = _named("xyz", _narrowed(model.vertices))
     face: Columns = {"vertex_indices": model.faces.astype(np.int32)}
@@ -46,11 +52,12 @@ def ply_bytes(model: Model, sidecars: Sidecars) -> bytes:
         _add_uv(elements, model, attributes.corner_uv)
 
     comments = [CUT_COMMENT] * model.cut + ([] if image is None else [f"TextureFile {sidecars.image(image)}"])
-    comments += [f"{model.label} {value} {name}" for value, name in model.names.items() if model.label]
+    named = [entry for entry in attributes.provenance.label_names if entry.name and entry.attribute in _NAMED]
+    comments += [f"{entry.attribute} {entry.value} {one_line(entry.name)[:100]}" for entry in named[:_MOST_NAMES]]
     header = ["ply", "format binary_little_endian 1.0", *(f"comment {comment}" for comment in comments)]
     packed = [_pack(name, columns) for name, columns in elements.items()]
     header += [line for lines, _ in packed for line in lines]
-    return b"".join(["\n".join([*header, "end_header\n"]).encode(), *(body for _, body in packed)])
+    return chain(["\n".join([*header, "end_header\n"]).encode()], *(body for _, body in packed))
 
 
 def _named(names: Iterable[str], table: Array) -> Columns:
@@ -117,7 +124,7 @@ def _storable(values: Array) -> Array:
     return values.astype(np.int32 if fits else np.float64)
 
 
-def _pack(element: str, columns: Columns) -> tuple[list[str], bytes]:
+def _pack(element: str, columns: Columns) -> tuple[list[str], Iterator[Chunk]]:
     """The lines of the header and the rows of an element."""
     n_rows = len(next(iter(columns.values())))
     header, fields = [f"element {element} {n_rows}"], []
@@ -128,7 +135,15 @@ def _pack(element: str, columns: Columns) -> tuple[list[str], bytes]:
             kind = f"list {_TYPES[fields[-1].dtype.str[1:]]} {kind}"
         header.append(f"property {kind} {name}")
         fields.append(values)
-    rows = np.empty(n_rows, [(f"f{i}", f.dtype.newbyteorder("<"), f.shape[1:]) for i, f in enumerate(fields)])
-    for i, values in enumerate(fields):
-        rows[f"f{i}"] = values
-    return header, rows.tobytes()
+    return header, _rows(fields)
+
+
+def _rows(fields: list[Array]) -> Iterator[Chunk]:
+    """NumPy copies a list into its rows several times faster as one block of bytes than number by number."""
+    row = np.dtype([(f"f{i}", f"V{values[:1].nbytes}") for i, values in enumerate(fields)])
+    for start in range(0, len(fields[0]), _CHUNK):
+        rows = np.empty(min(_CHUNK, len(fields[0]) - start), row)
+        for i, values in enumerate(fields):
+            some = np.ascontiguousarray(values[start : start + _CHUNK], values.dtype.newbyteorder("<"))
+            rows[f"f{i}"] = some.reshape(-1).view(row[i])
+        yield rows.view(np.uint8).data

@@ -17,7 +17,7 @@ from ...extras import library
 from ...materials import Folder, rgba
 from ...mesh import Attributes
 from ...polygons import RawPolygons, from_polygons
-from ...provenance import FURTHER_MAPS, SEPARATE_NODES, Provenance
+from ...provenance import FURTHER_MAPS, SEPARATE_MATERIALS, SEPARATE_NODES, Provenance
 from ...scenes import assembled, leaves, moved_normals
 from ...units import METER, usable
 from ..file import MeshFile, refused_as
@@ -38,24 +38,26 @@ def read_dae(file: MeshFile) -> RawPolygons:
         placed = leaves(scene.root, scene.children)
         meshes = [mesh for element, matrices in placed.items() if (mesh := scene.mesh(element, matrices)) is not None]
         raw = assembled(meshes, allowance)
-        provenance = _provenance(document.xmlnode.getroot(), sum(len(matrices) for _, matrices in meshes))
+        n_placed = sum(len(matrices) for _, matrices in meshes)
+        provenance = _provenance(document.xmlnode.getroot(), n_placed, len(raw.attributes.materials))
     return replace(raw, attributes=replace(raw.attributes, provenance=provenance))
 
 
-def _provenance(top: Any, n_placed: int) -> Provenance:
+def _provenance(top: Any, n_placed: int, n_materials: int) -> Provenance:
     """Without a unit of its own, COLLADA is in metres."""
     stated = top.find("{*}asset/{*}unit")
     try:
         unit = None if stated is None else usable(METER * float(stated.get("meter", "1").replace(",", ".")))
     except ValueError:
         unit = None
-    kinds = {"skins": "skin", "animation": "animation/*", "morph targets": "morph", "cameras": "instance_camera"}
+    kinds = {"skins": "skin", "animations": "animation/*", "morph targets": "morph", "cameras": "instance_camera"}
     unread = [name for name, tag in kinds.items() if top.find(f".//{{*}}{tag}") is not None]
     if any(len(shapes.findall("{*}input[@semantic='TEXCOORD']")) > 1 for shapes in top.iterfind(".//{*}mesh/*")):
         unread.append("further UV sets")
     if any(tag_of(texture.getparent()) != "diffuse" for texture in top.iter("{*}texture")):
         unread.append(FURTHER_MAPS)
-    return Provenance(unit or METER, unit is None, unread=(*unread, *[SEPARATE_NODES] * (n_placed > 1)))
+    unread += [SEPARATE_NODES] * (n_placed > 1) + [SEPARATE_MATERIALS] * (n_materials > 1)
+    return Provenance(unit or METER, unit is None, unread=tuple(unread))
 
 
 class _Scene:

@@ -1,7 +1,8 @@
 """The unit of a glTF file, and what it holds beside the mesh that is read."""
 
+from ...atlas import SLOTS
 from ...mark import KEY
-from ...provenance import FURTHER_MAPS, SEPARATE_NODES, Provenance
+from ...provenance import FURTHER_MAPS, OTHER_MAPS, SEPARATE_MATERIALS, SEPARATE_NODES, Provenance
 from ...units import METER, unit_named
 from .document import Tree
 from .looks import LookTable, texture_places
@@ -40,17 +41,20 @@ def _unread(tree: Tree, looks: LookTable, n_placed: int, meshes: list[Tree]) -> 
     shadings = [
         part for item in materials for name, part in (item.get("extensions") or {}).items() if name != _CONVERTED
     ]
+    slots = {slot for material in materials for _, slot in texture_places(material)}
     is_ours = str(tree.get("asset", {}).get("generator")).startswith(KEY)  # its lines are curves, not the mesh's
     found = {
         "skins": "JOINTS_0" in names,
-        "animation": tree.get("animations"),
+        "animations": tree.get("animations"),
         "morph targets": any(p.get("targets") for p in surfaces),
         "further UV sets": any(name.startswith("TEXCOORD_") for name in names),
         "further colour sets": any(name.startswith("COLOR_") for name in names - {"COLOR_0"}),
         "tangents": "TANGENT" in names,
         FURTHER_MAPS: looks.has_lost_maps or any(any(texture_places(part)) for part in shadings),
+        OTHER_MAPS: any(slot in SLOTS and slot != "baseColorTexture" for slot in slots),
         "material extensions": shadings,
         SEPARATE_NODES: n_placed > 1 and not is_ours,
+        SEPARATE_MATERIALS: len(materials) > 1,
         "lines and points": len(surfaces) < len(primitives) and not is_ours,
         "cameras": any("camera" in node for node in tree.get("nodes", [])),
         "lights": _LIGHTS in tree.get("extensionsUsed", []),

@@ -1,0 +1,43 @@
+"""The files that `save` writes for a mesh, or for each of its parts."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError
+from ..reading.formats.labels import has_label_table, read_vertex_labels
+from ..reading.provenance import LABEL, LabelName
+from ..results import CutMesh
+from ..safe_write.files import Content, Sidecars, check_output, format_suffix
+from ..safe_write.names import PART, checked_names, one_line, part_names, part_paths
+from .assembly import LabelTable, SaveOptions, model_of
+from .formats import ENCODERS
+
+Files = dict[Path, Content]
+
+
+def label_table(names: Any) -> LabelTable:
+    """The argument `names`, checked."""
+    if not isinstance(names, str | os.PathLike) or not has_label_table(os.fsdecode(names)):
+        return {value: LabelName(LABEL, value, name) for value, name in checked_names(names).items()}
+    entries = read_vertex_labels(os.path.expanduser(os.fsdecode(names))).names
+    return {entry.value: entry._replace(name=one_line(entry.name)) for entry in entries}
+
+
+def mesh_files(target: Path, surface: Any, result: Any, options: SaveOptions, files: Files) -> Files:
+    """Add the mesh's file to `files`, after its materials and textures."""
+    files[target] = ENCODERS[format_suffix(target)](model_of(surface, result, options), Sidecars(target, files))
+    return files
+
+
+def part_files(template: Path, surface: Any, result: Any, options: SaveOptions) -> Files:
+    pieces = surface if result is None else result
+    if not isinstance(pieces, CutMesh) or format_suffix(template) not in ENCODERS:
+        raise InputError(f"{PART} stands for each part of a CutMesh, in a mesh format; `split` the mesh first")
+    paths = [check_output(path, inputs=(surface, result)) for path in part_paths(template, pieces, options.names)]
+    files: Files = {}
+    for path, part, name in zip(paths, pieces.parts, part_names(pieces, options.names), strict=True):
+        has_own_labels = LABEL in part.vertex_attributes or LABEL in part.face_attributes
+        table = {0: LabelName(LABEL, 0, name)} if options.table and not has_own_labels else {}
+        mesh_files(path, part, None, options._replace(table=table), files)
+    return files
