@@ -82,6 +82,8 @@ class Surface:
         The input polygon that each face is, or is a part of.
     name : str
         The mesh's name, which is its file's if it has one.
+    unit : float or None
+        The millimetres in one unit of the coordinates, as a 3MF, DAE or glTF file has it. None if it is not known.
     """
 
     # The package's own view of a surface, which is not part of the public interface. The embedding numbers
@@ -344,6 +346,11 @@ class Surface:
     def name(self) -> str:
         """The mesh's name, which is its file's if it has one."""
         return "" if self._mesh is None else self._mesh.name
+
+    @property
+    def unit(self) -> float | None:
+        """The millimetres in one unit of the coordinates, as a 3MF, DAE or glTF file has it; None if it is unknown."""
+        return None if self._mesh is None else self._mesh.attributes.provenance.unit
 
     # What follows serves the package.
 

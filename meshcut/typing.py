@@ -105,8 +105,8 @@ Seeds: TypeAlias = Index | Indices | Set[int] | NDArray[np.bool_]
 """An index, indices or a mask."""
 SeedSets: TypeAlias = Sequence[Seeds] | NDArray[np.integer[Any]] | NDArray[np.bool_]
 """One seed for each label."""
-Labels: TypeAlias = Indices | NDArray[np.bool_] | _HasLabels
-"""One integer for each face or vertex, or a result that has them."""
+Labels: TypeAlias = Indices | NDArray[np.bool_] | _HasLabels | str
+"""One integer for each face or vertex, a result that has them, or the name of an attribute of the mesh."""
 Probabilities: TypeAlias = Sequence[Numbers] | NDArray[np.number[Any]]
 """For each face or vertex, a row with a column for each label."""
 

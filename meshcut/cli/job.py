@@ -32,6 +32,7 @@ _AS_OPTIONS = {
     "parts=": "--parts ",
     "gap=": "--gap ",
     "cap=True": "--cap",
+    "unit='mm'": "--unit mm",
 }
 
 
@@ -45,8 +46,10 @@ def _reworded(message: object) -> str:
 def _work(options: Namespace, index: int) -> Report:
     from ..export import check_output, save
     from ..results import CutMesh
+    from ..safe_write.names import PART
     from ..surface import load
     from . import commands, pieces
+    from .options.labels import names_of
     from .options.selections import Selections
 
     mesh, selections = options.meshes[index], Selections(options, index)
@@ -60,12 +63,21 @@ def _work(options: Namespace, index: int) -> Report:
     if options.cap and not isinstance(result, CutMesh):  # split has capped already
         result = pieces.pieces_of(surface, result, cap=True, fill_holes=options.fill_holes)
         facts |= {"pieces": pieces.rows(result)}
+
+    settings = {"names": names_of(surface, options, selections), "unit": options.unit}
+    protected = [*options.meshes, *selections.files(), *outputs]
+    written = []
     for path in outputs:
-        save(path, surface, result)
+        if PART in os.path.basename(path):
+            result_parts = pieces.pieces_of(surface, result)
+            written += pieces.write_named(path, result_parts, protected, **settings)
+        else:
+            save(path, surface, result, **settings)
+            written.append(path)
     if folder is not None:
-        protected = [*options.meshes, *selections.files(), *outputs]
-        outputs += pieces.write_pieces(folder, surface, result, options.pieces_format, protected, uv=not options.no_uv)
-    return {**facts, "outputs": outputs}
+        suffix, uv = options.pieces_format, not options.no_uv
+        written += pieces.write_pieces(folder, surface, result, suffix, protected + written, uv=uv, **settings)
+    return {**facts, "outputs": written}
 
 
 def _cause(error: Exception) -> str:

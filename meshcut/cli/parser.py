@@ -2,7 +2,7 @@
 
 import difflib
 import re
-from argparse import ArgumentParser, Namespace
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Mapping, Sequence
 from typing import Any, NoReturn
 
@@ -22,6 +22,15 @@ class _Parser(ArgumentParser):
         raise InputError(f"{message}; see '{self.prog} --help'")
 
 
+def _unit(text: str) -> str:
+    if text not in ("um", "mm", "cm", "m", "inch", "foot"):  # those need no import, which would slow a usage error
+        from ..reading.units import unit_named
+
+        if unit_named(text) is None:
+            raise ArgumentTypeError(f"{text!r} is not um, mm, cm, m, inch or foot")
+    return text
+
+
 def _add_shared(parser: ArgumentParser) -> None:
     parser.set_defaults(pieces=None, pieces_flag=None, pieces_format=None, no_uv=False, cap=False, fill_holes=False)
     parser.add_argument(
@@ -29,7 +38,8 @@ def _add_shared(parser: ArgumentParser) -> None:
     )
     add = parser.add_argument_group("options of every subcommand").add_argument
     note = (
-        "write a .ply, .obj, .glb, .stl, .off, .3mf, .vtp, .gii, .json, .png or .html file; may be repeated; "
+        "write a .ply, .obj, .glb, .stl, .off, .3mf, .vtp, .gii, .annot, .json, .png or .html file, or a FreeSurfer "
+        "surface such as lh.white; may be repeated; {part} writes a file for each piece; "
         "{stem}, {name}, {parent} and {index} stand for those of the mesh"
     )
     add("-o", "--output", action="append", default=[], metavar="FILE", help=note)
@@ -39,6 +49,10 @@ def _add_shared(parser: ArgumentParser) -> None:
         help="print one JSON line a mesh, as several meshes or --jobs always do",
     )
     add("-j", "--jobs", type=JOBS, metavar="N", help="work on N meshes at a time; 0 for one on each core")
+    note = "what the coordinates are in, for the outputs: um, mm, cm, m, inch or foot (default: the file's own)"
+    add("--unit", type=_unit, metavar="UNIT", help=note)
+    note = "the names of the labels 0, 1 and so on, for the outputs, such as head,body"
+    add("--names", type=lambda text: text.split(","), metavar="LIST", help=note)
     add("--no-weld", action="store_true", help="leave seams open when loading")
     add("--strict", action="store_true", help="refuse a mesh that needs repairs")
     add("-q", "--quiet", action="store_true", help="print no progress and no warnings")
@@ -51,6 +65,8 @@ def _conflict(options: Namespace) -> str | None:
         return "--radius goes with a seed that is given as a point"
     if options.pieces == "":
         return "the folder for the pieces has no name"
+    if (options.unit or options.names) and not (options.output or options.pieces):
+        return f"{'--unit' if options.unit else '--names'} goes with -o or --pieces"
     if options.no_uv and not options.pieces:
         return "--no-uv goes with --pieces"
     if options.fill_holes and not options.cap:

@@ -8,9 +8,11 @@ import numpy as np
 
 from ..errors import InputError, warn
 from ..export import save
+from ..export.meshes import label_table, name_for_part
 from ..kernels.arrays import Longs
 from ..kernels.progress import report
 from ..results import CutMesh
+from ..safe_write.names import file_stems, labels_of_parts, part_paths
 from ..surface import Surface
 from .facts import Facts
 from .names import identity
@@ -56,24 +58,51 @@ def rows(pieces: CutMesh) -> list[Facts]:
     ]
 
 
-def write_pieces(
-    folder: Path, surface: Surface, result: Any, suffix: str, protected: list[str], *, uv: bool = True
-) -> list[str]:
-    """Write each connected piece as part_0, part_1 and so on, and return the paths."""
-    pieces = pieces_of(surface, result)
-    parts = [(pieces.parts if uv else pieces.plain_parts)[i] for i in _in_order(pieces)]
-    paths = [folder / f"part_{i}.{suffix}" for i in range(len(parts))]
+def _check_free(paths: list[Path], protected: list[str]) -> None:
     taken = {identity(path) for path in protected}
     for path in paths:
         if identity(path) in taken:
             raise InputError(f"cannot write {str(path)!r}: it is an input or another output; choose another folder")
+
+
+def _checked_names(names: Any) -> dict[int, str]:
+    return {value: entry.name for value, entry in label_table(names).items() if entry.name}
+
+
+def write_named(template: str, pieces: CutMesh, protected: list[str], *, names: Any, unit: str | None) -> list[str]:
+    """Write a file for each piece, given a name with `{part}` in it, and return the paths."""
+    paths = part_paths(Path(template).expanduser(), pieces, _checked_names(names))
+    _check_free(paths, protected)
+    save(template, pieces, names=names, unit=unit)
+    return [str(paths[i]) for i in _in_order(pieces)]
+
+
+def write_pieces(
+    folder: Path,
+    surface: Surface,
+    result: Any,
+    suffix: str,
+    protected: list[str],
+    *,
+    uv: bool = True,
+    names: Any = None,
+    unit: str | None = None,
+) -> list[str]:
+    """Write each connected piece under its label's name, or as part_0, part_1 and so on, and return the paths."""
+    pieces, given = pieces_of(surface, result), _checked_names(names)
+    order, all_parts, labels = _in_order(pieces), pieces.parts if uv else pieces.plain_parts, labels_of_parts(pieces)
+    parts = [all_parts[i] for i in order]
+    own_names = [given.get(labels[i]) for i in order]
+    stems = file_stems(name or f"part_{i}" for i, name in enumerate(own_names))
+    paths = [folder / f"{stem}.{suffix}" for stem in stems]
+    _check_free(paths, protected)
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"cannot make {str(folder)!r}: {error.strerror}; choose another folder") from None
-    for done, (path, part) in enumerate(zip(paths, parts, strict=True), 1):
-        save(path, part)
+    for done, (path, part, name) in enumerate(zip(paths, parts, own_names, strict=True), 1):
+        save(path, part, names=name_for_part(part, name), unit=unit)
         report("writing pieces", done, len(parts))
-    if (folder / f"part_{len(parts)}.{suffix}").exists():
+    if not given and (folder / f"part_{len(parts)}.{suffix}").exists():
         warn(f"{str(folder)!r} also holds pieces of an earlier run, from part_{len(parts)}.{suffix} on")
     return [str(path) for path in paths]

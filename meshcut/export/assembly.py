@@ -68,7 +68,7 @@ def _named(model: Model, options: SaveOptions) -> Model:
     """Without a result, names are for the mesh's own labels if it has any, and the first is for the mesh."""
     attributes = model.attributes
     if options.table and LABEL in attributes.vertex_data | attributes.face_data:
-        attributes = _with_table(attributes, LABEL, attributes.provenance.table(LABEL) | options.table)
+        attributes = _with_table(attributes, LABEL, _renamed(attributes.provenance.table(LABEL), options.table))
     own = object_table(attributes, np.broadcast_to(0, len(model.faces)))
     name = options.names.get(0) or (one_line(own[0].name) if own else "part_0")
     return replace(model, attributes=attributes, part_names=[name], names={0: name} if 0 in options.names else {})
@@ -96,7 +96,8 @@ def _labelled(model: Model, labellings: list[Labels], options: SaveOptions, *, i
     model = replace(model, groups=first if is_grouped else None, names=options.names if is_grouped else {})
     if options.is_bare:
         return model
-    table = ({} if first.is_cut else matching_table(mesh, first.on, first.values)) | options.table
+    own = {} if first.is_cut else matching_table(mesh, first.on, first.values)
+    table = _renamed(own, options.table)
     attributes = model.attributes
     for number, labels in enumerate(labellings):
         attributes = _with_labels(attributes, mesh, f"{LABEL}_{number}" if number else LABEL, labels)
@@ -117,11 +118,17 @@ def _in_pieces(model: Model, pieces: CutMesh, options: SaveOptions) -> Model:
     attributes, groups = model.attributes, piece_labels(model.surface, pieces)
     label = "piece" if LABEL in attributes.face_data or LABEL in attributes.vertex_data else LABEL
     given = {part: options.table[value] for part, value in enumerate(labels_of_parts(pieces)) if value in options.table}
-    table = {part: entry._replace(name=names[part]) for part, entry in (own_part_table(pieces) | given).items()}
+    table = {part: entry._replace(name=names[part]) for part, entry in _renamed(own_part_table(pieces), given).items()}
     attributes = _with_table(_with_labels(attributes, model.surface.mesh, label, groups), label, table)
     model = replace(model, attributes=attributes, groups=groups, label=label)
     has_look = attributes.corner_uv is not None or any(group.material for group in attributes.groups)
     return _recolored(model, groups, table) if is_plain(attributes) and not has_look else model
+
+
+def _renamed(own: LabelTable, given: LabelTable) -> LabelTable:
+    """A label that is given a name and no colour keeps its own colour."""
+    bare = {value: own[value]._replace(name=new.name) for value, new in given.items() if value in own and not new.color}
+    return own | given | bare
 
 
 def _with_table(attributes: Attributes, attribute: str, table: LabelTable) -> Attributes:

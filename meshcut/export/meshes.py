@@ -37,7 +37,11 @@ def part_files(template: Path, surface: Any, result: Any, options: SaveOptions) 
     paths = [check_output(path, inputs=(surface, result)) for path in part_paths(template, pieces, options.names)]
     files: Files = {}
     for path, part, name in zip(paths, pieces.parts, part_names(pieces, options.names), strict=True):
-        has_own_labels = LABEL in part.vertex_attributes or LABEL in part.face_attributes
-        table = {0: LabelName(LABEL, 0, name)} if options.table and not has_own_labels else {}
+        table = label_table(name_for_part(part, name if options.table else None))
         mesh_files(path, part, None, options._replace(table=table), files)
     return files
+
+
+def name_for_part(part: Any, name: str | None) -> list[str | None]:
+    """The `names` that give a Trimesh its name. None do if it has labels of its own, which they would rename."""
+    return [] if LABEL in part.vertex_attributes or LABEL in part.face_attributes else [name]

@@ -159,6 +159,7 @@ def _attributes(attributes: Attributes) -> Record:
         "uv_by_vertex": bool(attributes.uv_by_vertex),
         "groups": attributes.groups,
         "header": attributes.header,
+        "provenance": attributes.provenance.to_plain(),
     }
     for name in ("vertex_colors", *BY_FACE):
         values = getattr(attributes, name)

@@ -17,6 +17,7 @@ from ..kernels.arrays import Array, Longs, odd_mask
 from ..reading.convert import BY_FACE, to_trimesh
 from ..reading.mesh import Attributes, Group
 from ..reading.polygons import RawPolygons
+from ..reading.provenance import Provenance
 from ..repair.manifold import repair
 from ..results import Curves, Cut, CutMesh, Geodesics, Handle, Segmentation, Track
 from ..scene.layers import check_curves, check_within
@@ -287,7 +288,11 @@ def _attributes(record: Record, surface: Surface, n_vertices: int, n_faces: int)
         "uv_by_vertex": _field(record, "uv_by_vertex", bool),
         "groups": tuple(map(Group._make, _texts(record, "groups", len(Group._fields)))),
         "header": _texts(record, "header", 2),
+        "provenance": surface.mesh.attributes.provenance,  # for a file that has none, as earlier releases wrote it
     }
+    if "provenance" in record:
+        fields["provenance"] = Provenance.from_plain(record["provenance"])
+        _require(fields["provenance"], "provenance")
     for key, (dtype, shape) in (layouts | {"vertex_colors": (np.uint8, (n_vertices, 4))}).items():
         if record.get(key) is not None:
             values = _unpacked(record[key], key, shape[0])

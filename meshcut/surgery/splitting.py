@@ -35,7 +35,8 @@ def split(
     labels : Labels
         A `Cut`, a `Segmentation`, or an integer or boolean for each face, input polygon or vertex. Any values will do,
         negative ones too. Between vertices of different labels the cut runs through the midpoint of the edge. A
-        smooth result is cut along its true curves.
+        smooth result is cut along its true curves. A string names an attribute of the mesh, such as the "filament" or
+        "object" of a 3MF file.
     cap : bool, default False
         Close each of `parts` into a solid, wound outwards; their volumes sum to the whole.
     fill_holes : bool, default False

@@ -17,6 +17,7 @@ def describe(parser: ArgumentParser) -> None:
 
 def run(surface: Surface, options: Namespace, selections: Selections) -> Outcome:
     from ...geometry.measures import face_areas
+    from ...reading.units import name_of_unit
     from .. import facts
 
     repairs = [
@@ -29,4 +30,12 @@ def run(surface: Surface, options: Namespace, selections: Selections) -> Outcome
         for repair in surface.repairs
     ]
     box = {"min": surface.points.min(axis=0).tolist(), "max": surface.points.max(axis=0).tolist()}
-    return None, {**facts.topology(surface), "area": float(face_areas(surface).sum()), **box, "repairs": repairs}
+    attributes = surface.mesh.attributes
+    held = {
+        "unit": None if surface.unit is None else name_of_unit(surface.unit) or f"{surface.unit:g} mm",
+        "attributes": ", ".join(map(str, attributes.face_data | attributes.vertex_data)),
+    }
+    if attributes.provenance.is_unit_assumed:
+        held["unit"] = f"{held['unit']} (assumed)"
+    measures = {"area": float(face_areas(surface).sum()), **box, **{key: text for key, text in held.items() if text}}
+    return None, {**facts.topology(surface), **measures, "repairs": repairs}

@@ -32,10 +32,13 @@ def run(surface: Surface, options: Namespace, selections: Selections) -> Outcome
     from .. import facts
 
     given = labels_of(surface, options, selections)
-    size = max(surface.n_faces, surface.n_vertices)
-    fixed = None if options.fixed is None else selections.indices(options.fixed, "--fixed", size)
+    labels = getattr(given, "labels", given)
+    on = options.on or ("faces" if len(labels) == surface.n_faces else "vertices")
+    is_by_polygon = options.on is None and len(labels) == surface.polygon_map.max() + 1 != surface.n_vertices
+    on = "faces" if is_by_polygon else on
+    fixed = None if options.fixed is None else selections.seed(surface, options.fixed, "--fixed", on)
     settings = {name: getattr(options, name) for name in ("smoothness", "weights", "on")}
-    result = meshcut.refine_labels(surface, getattr(given, "labels", given), fixed=fixed, **settings)
+    result = meshcut.refine_labels(surface, labels, fixed=fixed, **settings)
     used = surface.numbering.face_id if result.on == "faces" else surface.numbering.vertex_id
     values, sizes = np.unique(result.labels[used], return_counts=True)
     rows = [{"label": value, result.on: size} for value, size in zip(values.tolist(), sizes.tolist(), strict=True)]

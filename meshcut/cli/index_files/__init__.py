@@ -1,19 +1,21 @@
-"""Files of seeds and of labels, which the command reads beside a mesh. `sheet` splits their text into cells."""
+"""Files of seeds and of labels, which the command reads beside a mesh.
+
+`sheet` splits their text into cells, and `vertex_files` reads those of neuroimaging.
+"""
 
 import io
 import os
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
 from itertools import islice
-from pathlib import Path
 
 import numpy as np
 
-from ...errors import InputError, LimitError, MeshcutError
+from ...errors import InputError
 from ...kernels.arrays import Array, Floats, Longs
 from ...reading import read_polygons
-from ...reading.archives import Allowance, decompressor
+from ...reading.formats.labels import naming, unpacked
+from ...reading.mesh import Attributes
+from ...reading.provenance import FILAMENT, LABEL, OBJECT
 from .sheet import Sheet
 
 Run = tuple[int, int]  # the first and the last index
@@ -38,8 +40,8 @@ def parse_runs(text: str, option: str) -> list[Run]:
 
 def read_runs(path: str) -> list[Run]:
     """The indices and ranges, in order, of a text file, or of a .npy file of indices or a mask."""
-    with _naming(path):
-        data = _data(path)
+    with naming(path):
+        data = unpacked(path)
         if not data.startswith(_NPY):
             return _runs_of(Sheet.of(data))
         values = _npy(data).ravel()
@@ -54,38 +56,23 @@ def read_labels(path: str) -> Array:
 
     The labels of a file's polygons are repeated for their triangles. The caller checks n against its mesh.
     """
-    with _naming(path):
+    with naming(path):
         if _MESH_NAME.search(os.fspath(path)):
             values = _mesh_labels(path)
         else:
-            data = _data(path)
+            data = unpacked(path)
             values = _npy(data) if data.startswith(_NPY) else _labels_of(Sheet.of(data))
-        values = np.atleast_1d(values.squeeze())
-        if values.size == 0 or values.ndim > 2:
-            raise InputError(f"its shape is {values.shape}; give each face a label or a row of probabilities")
-        if values.ndim == 2:
-            return values.astype(np.float64)
-        return _whole(values, "a label; give whole numbers, or a column of probabilities for each label")
+        return as_labels(values)
 
 
-@contextmanager
-def _naming(path: str) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        raise InputError(f"cannot read {path!r}: {error.strerror}") from None
-    except MeshcutError as error:
-        raise type(error)(f"cannot read {path!r}: {error}") from None
-    except MemoryError:
-        raise LimitError(f"cannot read {path!r}: it does not fit in memory") from None
-
-
-def _data(path: str) -> bytes:
-    data = Path(path).read_bytes()
-    if (opener := decompressor(data)) is None:
-        return data
-    Allowance(len(data)).copy(opener(io.BytesIO(data)), unpacked := io.BytesIO())
-    return unpacked.getvalue()
+def as_labels(values: Array) -> Array:
+    """A column of whole numbers, or several of probabilities."""
+    values = np.atleast_1d(values.squeeze())
+    if values.size == 0 or values.ndim > 2:
+        raise InputError(f"its shape is {values.shape}; give each face a label or a row of probabilities")
+    if values.ndim == 2:
+        return values.astype(np.float64)
+    return _whole(values, "a label; give whole numbers, or a column of probabilities for each label")
 
 
 def _run(word: str) -> Run | None:
@@ -115,14 +102,22 @@ def _whole(values: Array, what: str) -> Longs:
     return whole
 
 
+def own_labels(attributes: Attributes) -> str:
+    """The attribute that holds a mesh's labels: `label`, or else a slicer's paint, or else the file's objects."""
+    data = attributes.face_data | attributes.vertex_data
+    for name in (LABEL, FILAMENT, OBJECT):
+        if name in data:
+            return name
+    others = ", ".join(map(repr, data)) or "no other"
+    raise InputError(f"it has no property 'label' on its faces or vertices; it has {others}")
+
+
 def _mesh_labels(path: str) -> Array:
     raw = read_polygons(path)
-    if "label" in raw.attributes.face_data:
-        return np.repeat(raw.attributes.face_data["label"], raw.sizes - 2, axis=0)
-    if "label" in raw.attributes.vertex_data:
-        return raw.attributes.vertex_data["label"]
-    others = ", ".join(map(repr, raw.attributes.face_data | raw.attributes.vertex_data)) or "no other"
-    raise InputError(f"it has no property 'label' on its faces or vertices; it has {others}")
+    name = own_labels(raw.attributes)
+    if name in raw.attributes.face_data:
+        return np.repeat(raw.attributes.face_data[name], raw.sizes - 2, axis=0)
+    return raw.attributes.vertex_data[name]
 
 
 def _named(names: list[str], *patterns: re.Pattern[str]) -> int | None:

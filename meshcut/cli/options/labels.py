@@ -2,35 +2,83 @@
 
 from __future__ import annotations
 
+import os
+import re
 from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING, Any
 
 import meshcut
 
+from ...errors import InputError
+
 if TYPE_CHECKING:
     from ...surface import Surface
     from .selections import Selections
+
+_HOLDS_LABELS = re.compile(r"(?i)\.(?:ply|3mf|stl|vt[kpu]|gii)(?:\.gz|\.bz2|\.xz)?$")
 
 
 def add_labels(parser: ArgumentParser) -> None:
     """`--labels` and `--on`."""
     note = (
-        "a row for each face or vertex: .npy, text, a PLY file with a 'label', or a cut or segmentation saved as "
-        ".json (default: the mesh, if it is PLY)"
+        "a row for each face or vertex: .npy, text, .annot, .label, .label.gii, a mesh with a 'label', or a cut or "
+        "segmentation saved as .json; or the name of one of the mesh's attributes, such as filament or object "
+        "(default: the mesh's own labels)"
     )
     parser.add_argument("--labels", metavar="FILE", help=note)
     parser.add_argument("--on", choices=("faces", "vertices"), help="what is labelled (default: by the number of rows)")
 
 
 def conflict(options: Namespace) -> str | None:
-    if options.labels is None and not all(mesh.lower().endswith(".ply") for mesh in options.meshes):
-        return "give the labels with --labels; only a PLY file holds its own"
+    if options.labels is None and not all(map(_HOLDS_LABELS.search, options.meshes)):
+        return "give the labels with --labels; only a PLY, 3MF, STL, VTK or GIFTI file may hold its own"
     return None
+
+
+def _attribute(surface: Surface, options: Namespace, selections: Selections) -> str | None:
+    """The attribute of the mesh that holds the labels, unless a file does."""
+    from ..index_files import own_labels
+
+    attributes = surface.mesh.attributes
+    if not options.labels:
+        try:
+            return own_labels(attributes)
+        except InputError as error:
+            raise InputError(f"give the labels with --labels, because the mesh holds none: {error}") from None
+    is_file = os.path.lexists(selections.path(options.labels)) and not os.path.isdir(selections.path(options.labels))
+    return options.labels if not is_file and options.labels in attributes.face_data | attributes.vertex_data else None
 
 
 def labels_of(surface: Surface, options: Namespace, selections: Selections) -> Any:
     """Labels (n,), probabilities (n, k) or a saved result."""
-    from ..index_files import read_labels
+    from ...reading.named_labels import labels_named
+    from ..index_files import as_labels, naming, read_labels
+    from ..index_files.vertex_files import read_labels_by_vertex
 
-    path = selections.path(options.labels) if options.labels else str(surface.mesh.path)
-    return meshcut.load_result(path, surface) if path.lower().endswith(".json") else read_labels(path)
+    if (attribute := _attribute(surface, options, selections)) is not None:
+        values, _ = labels_named(surface.mesh, attribute, options.on)
+        with naming(attribute):
+            return as_labels(values)
+    path = selections.path(options.labels)
+    if path.lower().endswith(".json"):
+        return meshcut.load_result(path, surface)
+    if (by_vertex := read_labels_by_vertex(path, surface)) is None:
+        return read_labels(path)
+    with naming(path):
+        return as_labels(by_vertex)
+
+
+def names_of(surface: Surface, options: Namespace, selections: Selections) -> Any:
+    """The argument `names` of `save`: those of `--names`, or else of the table that the labels came with."""
+    from ...reading.formats.labels import has_label_table
+
+    if options.names is not None:
+        return options.names
+    if not hasattr(options, "labels"):
+        return None
+    if (attribute := _attribute(surface, options, selections)) is not None:
+        return {
+            value: entry.name for value, entry in surface.mesh.attributes.provenance.table(attribute).items()
+        } or None
+    path = selections.path(options.labels)
+    return path if has_label_table(path) else None

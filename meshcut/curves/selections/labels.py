@@ -1,4 +1,4 @@
-"""The `labels` argument: a result, or a row for each face or vertex."""
+"""The `labels` argument: a result, a row for each face or vertex, or the name of an attribute."""
 
 from typing import Any
 
@@ -6,6 +6,7 @@ import numpy as np
 
 from ...errors import InputError, check_choice
 from ...kernels.arrays import Array, Longs, Mask
+from ...reading.named_labels import labels_named
 from ...results import Curves, Cut, Segmentation
 from ...surface import Surface
 from ...typing import On
@@ -65,6 +66,8 @@ def label_rows(surface: Surface, labels: Any, on: On | None, *, probabilities: b
     """An int64 for each of the user's faces or vertices, and which of the two. `probabilities` also allows (n, k)."""
     if on is not None:
         check_choice("on", on, ("faces", "vertices"))
+    if isinstance(labels, str):
+        labels, on = labels_named(surface.mesh, labels, on)
     if isinstance(labels, Cut | Segmentation):
         labels, on = _of_result(surface, labels, on)
     counts = label_counts(surface)

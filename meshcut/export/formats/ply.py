@@ -21,7 +21,7 @@ Columns = dict[str, Array]  # a two-dimensional one is a list property
 _TYPES = {"i1": "char", "u1": "uchar", "i2": "short", "u2": "ushort", "i4": "int", "u4": "uint"}
 _TYPES |= {"f4": "float", "f8": "double"}
 _CHANNELS = ("red", "green", "blue", "alpha")
-_NAMED, _MOST_NAMES = ("label", "piece", "object"), 1000  # readers limit the size of a header
+_NAMED, _MOST_NAMES = ("label", "piece", "object", "filament"), 1000  # readers limit the size of a header
 _CHUNK = 1 << 15  # rows, which then stay in the cache
 
 

@@ -52,8 +52,9 @@ def read_gifti_values(data: bytes, packed_size: int) -> VertexLabels:
     with refused_as("GIFTI"):
         _checked_transforms(nibabel, data, packed_size)
         image = nibabel.GiftiImage.from_bytes(data)
-        if labels := image.get_arrays_from_intent(_LABELS):
-            arrays = [next((array for array in labels if array.meta.get("Name") == LABEL), labels[0])]
+        named = [array for array in image.darrays if array.meta.get("Name") == LABEL]
+        if labels := named or image.get_arrays_from_intent(_LABELS):
+            arrays = labels[:1]
         else:
             arrays = [array for array in image.darrays if _intent(nibabel, array) not in (_POINTS, _TRIANGLES, _NODES)]
         if not arrays:

@@ -11,6 +11,7 @@ from ...convert import CORNER_UV, take
 from ...materials import rgba
 from ...mesh import Attributes
 from ...polygons import RawPolygons, from_polygons
+from ...provenance import Provenance
 from ...strips import drawn_strip_triangles
 from ...text import TextLines
 from ..file import MeshFile
@@ -44,6 +45,8 @@ def read_ply(file: MeshFile) -> RawPolygons:
     attributes = _pop_textures(face, file, header, len(sizes))
     attributes = replace(attributes, vertex_colors=_pop_colors(vertex), face_colors=_pop_colors(face))
     attributes = replace(attributes, vertex_data=_data(vertex), face_data=_data(face))
+    names = tuple(entry for entry in header.label_names if entry.attribute in vertex | face)
+    attributes = replace(attributes, provenance=Provenance(label_names=names))
     raw = from_polygons(
         vertices, corners, sizes, attributes, corner_uv=corner_uv, vertex_uv=vertex_uv, cut=file.is_cut()
     )

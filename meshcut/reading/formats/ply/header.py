@@ -6,12 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ....errors import InputError
-from ...text import quoted, to_bytewise, wide_encoding
+from ...provenance import LabelName
+from ...text import decodings, quoted, to_bytewise, wide_encoding
 
 _SIZED = {f"{kind}{bits}": f"{kind[0]}{bits // 8}" for kind in ("int", "uint") for bits in (8, 16, 32, 64)}
 _NAMED = {"char": "i1", "uchar": "u1", "short": "i2", "ushort": "u2", "int": "i4", "uint": "u4"}
 _TYPES = _SIZED | _NAMED | {"float": "f4", "double": "f8", "float16": "f2", "float32": "f4", "float64": "f8"}
 _ORDERS = {"ascii": "=", "binary_little_endian": "<", "binary_big_endian": ">"}
+_LABEL_NAME = re.compile(rb"comment (label|piece|object|filament) (-?\d{1,9}) (.+)")
 _END = re.compile(rb"(?i)[\r\n][ \t]*end_header[ \t]*(?:#[^\r\n]*)?(?:\r\n|\r|\n|\Z)")
 
 
@@ -35,6 +37,7 @@ class Header(NamedTuple):
     format: str
     elements: list[Element]
     textures: list[bytes]
+    label_names: list[LabelName]  # from comments such as `label 3 head`
     size: int  # in bytes; of use for a binary file only
     n_lines: int  # as `TextLines` counts them
 
@@ -53,8 +56,10 @@ def parse_header(head: bytes) -> Header:
     lines = [line.strip() for line in to_bytewise(head[: end.end()]).split(b"\n")]
     lines = [line for line in lines if line and not line.startswith(b"#")]
     textures = [found[1] for line in lines if (found := re.match(rb"(?i)comment +TextureFile +(.+)", line))]
+    named = (found.groups() for line in lines if (found := _LABEL_NAME.fullmatch(line)))
+    names = [LabelName(attribute.decode(), int(value), next(decodings(name))) for attribute, value, name in named]
     form, elements = _declarations(lines)
-    return Header(form, elements, textures, end.end(), len(lines))
+    return Header(form, elements, textures, names, end.end(), len(lines))
 
 
 def _declarations(lines: list[bytes]) -> tuple[str, list[Element]]:
