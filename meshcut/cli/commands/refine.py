@@ -29,14 +29,15 @@ def describe(parser: ArgumentParser) -> None:
 def run(surface: Surface, options: Namespace, selections: Selections) -> Outcome:
     import numpy as np
 
+    from ...curves.selections.labels import label_rows
     from .. import facts
 
     given = labels_of(surface, options, selections)
     labels = getattr(given, "labels", given)
-    on = options.on or ("faces" if len(labels) == surface.n_faces else "vertices")
-    is_by_polygon = options.on is None and len(labels) == surface.polygon_map.max() + 1 != surface.n_vertices
-    on = "faces" if is_by_polygon else on
-    fixed = None if options.fixed is None else selections.seed(surface, options.fixed, "--fixed", on)
+    fixed = None
+    if options.fixed is not None:
+        _, on = label_rows(surface, labels, options.on, probabilities=True)
+        fixed = selections.seed(surface, options.fixed, "--fixed", on)
     settings = {name: getattr(options, name) for name in ("smoothness", "weights", "on")}
     result = meshcut.refine_labels(surface, labels, fixed=fixed, **settings)
     used = surface.numbering.face_id if result.on == "faces" else surface.numbering.vertex_id

@@ -89,9 +89,9 @@ def _groupings(model: Model) -> list[Switch]:
     is_needless = labels is not None and labels.name == "piece" and "g" in switches
     if model.names or (labels is not None and labels.on == "faces" and not is_needless):
         _, own, which = switches.get("g", ("g", [""], np.zeros(len(model.faces), np.int64)))
-        values, of_face = numbered(model.face_groups)
+        values, label_rows = numbered(model.face_groups)
         words = told_apart(_word(model.name_of(value)) for value in values.tolist())
-        codes, rows = numbered(of_face * len(own) + which)
+        codes, rows = numbered(label_rows * len(own) + which)
         texts = [f"{own[code % len(own)]} {words[code // len(own)]}".strip() for code in codes.tolist()]
         switches["g"] = "g", texts, rows
     return [switches[keyword] for keyword in "ogs" if keyword in switches]
@@ -100,7 +100,8 @@ def _groupings(model: Model) -> list[Switch]:
 def _faces(model: Model, indices: dict[str, Longs], switches: list[Switch], has_spare: bool) -> Iterator[Chunk]:
     """The polygons in their order, each after the lines that change at it."""
     if model.attributes.face_polygon is None:
-        sizes, table = np.full(len(model.faces), 3, np.int8), np.stack(list(indices.values()), axis=2)
+        sizes: Array = np.full(len(model.faces), 3, np.int8)
+        table = np.stack(list(indices.values()), axis=2)
     else:
         by_corner = [indices[key] for key in indices if key != "v"]
         corners, sizes, first_face = polygons_of(model, [which for _, _, which in switches], by_corner)
@@ -111,7 +112,7 @@ def _faces(model: Model, indices: dict[str, Longs], switches: list[Switch], has_
         return "f" + f" %d/{vt}/{'%d' * ('vn' in indices)}".rstrip("/") * size + "\n"
 
     is_found = mask_of(sizes, int(sizes.max()) + 1)
-    templates = [template(size, "%d" * ("vt" in indices)) for size in np.flatnonzero(is_found)]
+    templates = [template(size, "%d" * ("vt" in indices)) for size in np.flatnonzero(is_found).tolist()]
     which = (np.cumsum(is_found, dtype=np.int32) - 1)[sizes]
     if has_spare and "vt" not in indices:
         which[-1] = len(templates)

@@ -133,7 +133,8 @@ def read_annotation(data: bytes) -> VertexLabels:
         raise InputError("it names vertices beyond its own count; it is damaged, or no FreeSurfer annotation")
     if words.is_spent or words.one() != 1:
         raise InputError("it has no colour table, so its labels have no numbers; save it with one")
-    names, label_of_code = [], {}
+    names = []
+    label_of_code: dict[int, int] = {}
     for value, name, (red, green, blue, transparency) in _color_table(words):
         label_of_code.setdefault(red + (green << 8) + (blue << 16), value)
         color = np.clip([red, green, blue, 255 - transparency], 0, 255) / 255
