@@ -1,0 +1,1 @@
+"""What other programs load through entry points. Nothing in the package imports these."""
