@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .kernels.arrays import Array, Floats, Longs, Mask, distinct, read_only
-from .repair.pieces import in_order, split_parts, without_uv
+from .repair.pieces import face_pieces, split_parts, without_uv
 
 if TYPE_CHECKING:
     from trimesh import Scene, Trimesh
@@ -362,17 +362,21 @@ class CutMesh(Result):
     @property
     def part_of_face(self) -> Longs:
         """(F,): the index in `parts` of each face."""
-        return in_order(self.surface.face_components) if self.face_parts is None else self.face_parts
+        if self.face_parts is not None:
+            return self.face_parts
+        return self.surface.cached("pieces", lambda: face_pieces(self.surface.mesh)).copy()
 
     @property
     def parts(self) -> "list[Trimesh]":
         """The connected pieces of `mesh`, in the order of their first faces. A capped solid has its cavities."""
-        return self.surface.cached("parts", lambda: split_parts(self.surface.mesh, self.part_of_face))
+        mesh = self.surface.mesh
+        return self.surface.cached("parts", lambda: split_parts(mesh, mesh.attributes, self.part_of_face))
 
     @property
     def plain_parts(self) -> "list[Trimesh]":
         """`parts` without the input's UVs and textures, so that no vertex is doubled along a UV seam."""
-        return self.surface.cached("plain parts", lambda: split_parts(without_uv(self.surface.mesh), self.part_of_face))
+        mesh, plain = self.surface.mesh, without_uv(self.surface.mesh.attributes)
+        return self.surface.cached("plain parts", lambda: split_parts(mesh, plain, self.part_of_face))
 
     def to_scene(self) -> "Scene":
         """The parts as a trimesh `Scene`."""

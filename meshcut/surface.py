@@ -88,9 +88,7 @@ class Surface:
 
     # The package's own view of a surface, which is not part of the public interface. The embedding numbers
     # vertices and faces in its own order, which `numbering` translates; edge e is row e of `edges` in both.
-    embedding: Embedding
-    numbering: Numbering
-    points: Floats  # (n, 3) by vertex of the embedding; zeros without coordinates
+    # `embedding`, `numbering` and `points` are below, because the surface of a CutMesh makes them on demand.
     _mesh: CleanMesh | None
     _graph: GraphData
     _cache: dict[Hashable, Any]
@@ -293,12 +291,12 @@ class Surface:
     @property
     def n_vertices(self) -> int:
         """The number of vertices, used or not."""
-        return len(self.numbering.vertex_of)
+        return len(self.numbering.vertex_of if self._mesh is None else self._mesh.vertices)
 
     @property
     def n_faces(self) -> int:
         """The number of faces, dropped ones too."""
-        return len(self.numbering.face_of)
+        return len(self.numbering.face_of if self._mesh is None else self._mesh.faces)
 
     @property
     def genus(self) -> int:
@@ -353,6 +351,24 @@ class Surface:
         return None if self._mesh is None else self._mesh.attributes.provenance.unit
 
     # What follows serves the package.
+
+    @cached_property
+    def _embedded(self) -> tuple[Embedding, Numbering]:
+        mesh = self.mesh
+        return from_triangles(mesh.faces, mesh.kept, mesh.twin, len(mesh.vertices))
+
+    @cached_property
+    def embedding(self) -> Embedding:
+        return self._embedded[0]
+
+    @cached_property
+    def numbering(self) -> Numbering:
+        return self._embedded[1]
+
+    @cached_property
+    def points(self) -> Floats:
+        """(n, 3) by vertex of the embedding; zeros without coordinates."""
+        return self.mesh.vertices.take(self.numbering.vertex_id, 0)
 
     @property
     def is_abstract(self) -> bool:
@@ -427,6 +443,13 @@ def _refuse_networkx(source: object, wanted: str) -> None:
 def surface_of(mesh: CleanMesh) -> Surface:
     """The surface of a mesh that is known to be clean."""
     return Surface._assemble(*from_triangles(mesh.faces, mesh.kept, mesh.twin, len(mesh.vertices)), mesh)
+
+
+def deferred_surface(mesh: CleanMesh) -> Surface:
+    """The same, with its embedding made when it is first asked for. Saving the parts of a cut never asks."""
+    surface = object.__new__(Surface)
+    vars(surface).update(_mesh=mesh, _graph=GraphData(), _cache={})
+    return surface
 
 
 def load(source: MeshLike, *, weld: bool = True, strict: bool = False) -> Surface:

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..kernels.arrays import INDEX, Indices, Longs, Mask, indices_of
-from ..kernels.jit import loop
+from ..kernels.jit import loop, step
+from ..kernels.prefetch import AHEAD, prefetch
 from ..kernels.union_find import connected_labels
 from .core import Darts, Embedding
 
@@ -90,6 +91,7 @@ def _order_faces(twin: Indices, kept: Mask, numbering: Numbering, frontier: Indi
                 other = twin[side] // 3
                 if face_of[other] < 0 and count < full:
                     face_of[other], face_id[count] = count, other
+                    prefetch(twin, 3 * other + 1)
                     count += 1
                 elif face_of[other] == -1:
                     face_of[other], frontier[end] = -2, other
@@ -97,11 +99,26 @@ def _order_faces(twin: Indices, kept: Mask, numbering: Numbering, frontier: Indi
             at += 1
 
 
+@step
+def _prefetch_face(corners: Longs, twin: Indices, numbering: Numbering, dart_of: Indices, f: int) -> None:
+    """Ask for the rows of a face some way ahead, and for what those of a nearer one point to."""
+    last = len(numbering.face_id) - 1
+    far = 3 * numbering.face_id[min(f + 2 * AHEAD, last)]
+    prefetch(corners, far)
+    prefetch(corners, far + 2)
+    prefetch(twin, far + 1)
+    prefetch(dart_of, far + 1)
+    near = 3 * numbering.face_id[min(f + AHEAD, last)]
+    for side in range(near, near + 3):
+        prefetch(numbering.vertex_of, corners[side])
+
+
 @loop
 def _number_darts(corners: Longs, twin: Indices, numbering: Numbering, darts: Darts, dart_of: Indices) -> int:
     """Number vertices and edges as the faces meet them, and return the number of vertices."""
     n_vertices, n_darts = 0, 0
     for f in range(len(numbering.face_id)):
+        _prefetch_face(corners, twin, numbering, dart_of, f)
         base = 3 * numbering.face_id[f]
         for side in range(base, base + 3):
             if numbering.vertex_of[corners[side]] < 0:

@@ -1,8 +1,6 @@
 """From the arguments of `save` to a `Model`."""
 
-from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,13 +12,14 @@ from ..reading.objects import from_trimesh
 from ..reading.places import first_equal
 from ..reading.provenance import LABEL, LabelName
 from ..repair import read
+from ..repair.known import opened_mesh
 from ..repair.redundant_faces import collapsed
 from ..repair.triangulation import triangles_of
 from ..results import CutMesh
 from ..safe_write.names import labels_of_parts, matching_table, object_table, one_line, own_part_table, part_names
 from ..scene.layers import Labels, Layers, color_slots, layers_of, piece_labels
 from ..scene.palette import AREAS, PLAIN, opaque
-from ..surface import Surface, load, surface_of
+from ..surface import Surface, deferred_surface
 from .model import Model, is_plain
 
 _SPLITS = ("nonmanifold_edges", "pinched_vertices")  # repairs that stitching would partly undo
@@ -51,17 +50,16 @@ def _alone(source: Any, options: SaveOptions) -> Model:
     """A mesh that is not loaded yet needs no embedding, and an unedited part of a CutMesh needs no repair either."""
     if is_vouched_for(source) and (raw := from_trimesh(source)).originals is None and raw.cut is not None:
         faces, _, attributes, _ = triangles_of(raw)
-        attributes = recalled(source, raw.vertices, faces, attributes)
-        kept = np.ones(len(faces), np.bool_)
-        return _named(Model(partial(load, source), raw.vertices, faces, kept, attributes, cut=True), options)
-    mesh = read(source)
-    return _named(_plain(partial(surface_of, mesh), mesh, source), options)
+        mesh = opened_mesh(raw.vertices, faces, attributes)
+    else:
+        mesh = read(source)
+    return _named(_plain(deferred_surface(mesh), source), options)
 
 
-def _plain(make_surface: Callable[[], Surface], mesh: CleanMesh, source: Any) -> Model:
-    attributes = recalled(source, mesh.vertices, mesh.faces, mesh.attributes)
+def _plain(surface: Surface, source: Any) -> Model:
+    mesh = surface.mesh
     is_cut = mesh.cut or any(repair.kind in _SPLITS for repair in mesh.repairs)
-    return Model(make_surface, mesh.vertices, _with_dropped_attached(mesh), mesh.kept, attributes, is_cut)
+    return Model(surface, mesh.vertices, _with_dropped_attached(mesh), recalled(source, mesh), is_cut)
 
 
 def _named(model: Model, options: SaveOptions) -> Model:
@@ -80,7 +78,7 @@ def _with_results(source: Any, result: Any, options: SaveOptions) -> Model:
     shown, pieces = layers.shown, layers.pieces
     is_original = shown is layers.surface
     labellings = _labellings(layers)
-    model = _plain(lambda: shown, shown.mesh, source if is_original else None)
+    model = _plain(shown, source if is_original else None)
     model = replace(model, lines=layers.lines if is_original else [replace(line, walks=None) for line in layers.lines])
 
     several_cuts = bool(layers.labels) and layers.painted is None
@@ -100,7 +98,7 @@ def _labelled(model: Model, labellings: list[Labels], options: SaveOptions, *, i
     table = _renamed(own, options.table)
     attributes = model.attributes
     for number, labels in enumerate(labellings):
-        attributes = _with_labels(attributes, mesh, f"{LABEL}_{number}" if number else LABEL, labels)
+        attributes = _with_labels(attributes, model.surface, f"{LABEL}_{number}" if number else LABEL, labels)
     model = replace(model, attributes=_with_table(attributes, LABEL, table), label=LABEL)
     return _recolored(model, first, table) if is_grouped else model
 
@@ -119,7 +117,7 @@ def _in_pieces(model: Model, pieces: CutMesh, options: SaveOptions) -> Model:
     label = "piece" if LABEL in attributes.face_data or LABEL in attributes.vertex_data else LABEL
     given = {part: options.table[value] for part, value in enumerate(labels_of_parts(pieces)) if value in options.table}
     table = {part: entry._replace(name=names[part]) for part, entry in _renamed(own_part_table(pieces), given).items()}
-    attributes = _with_table(_with_labels(attributes, model.surface.mesh, label, groups), label, table)
+    attributes = _with_table(_with_labels(attributes, model.surface, label, groups), label, table)
     model = replace(model, attributes=attributes, groups=groups, label=label)
     has_look = attributes.corner_uv is not None or any(group.material for group in attributes.groups)
     return _recolored(model, groups, table) if is_plain(attributes) and not has_look else model
@@ -173,19 +171,26 @@ def _seed_labels(layers: Layers) -> list[Labels]:
     return found
 
 
-def _on_both(mesh: CleanMesh, on: str, values: Array) -> tuple[Array, Array]:
+def _on_both(surface: Surface, on: str, values: Array) -> tuple[Array, Array]:
     """Values by face and by vertex. A face takes what most corners have, a vertex its first face's."""
+    mesh = surface.mesh
     if on == "vertices":
         a, b, c = values[mesh.faces.T]
         return np.where(mesh.kept, np.where(b == c, b, a), -1).astype(values.dtype), values
-    first = np.full(len(mesh.vertices), len(values), np.int32)
-    faces = np.where(mesh.kept, np.arange(len(values), dtype=np.int32), np.int32(len(values)))
-    np.minimum.at(first, mesh.faces.ravel(), faces.repeat(3))
-    return values, np.append(values, values.dtype.type(-1))[first[mesh.vertex_alias]]
+    first = surface.cached("first faces", lambda: _first_faces(mesh))
+    return values, np.append(values, values.dtype.type(-1))[first]
 
 
-def _with_labels(attributes: Attributes, mesh: CleanMesh, name: str, labels: Labels) -> Attributes:
-    by_face, by_vertex = _on_both(mesh, labels.on, labels.values.astype(np.int32))
+def _first_faces(mesh: CleanMesh) -> Array:
+    """For each vertex, the first kept face at it; the number of faces if there is none."""
+    none = np.int32(len(mesh.faces))
+    first = np.full(len(mesh.vertices), none)
+    np.minimum.at(first, mesh.faces.ravel(), np.where(mesh.kept, np.arange(none, dtype=np.int32), none).repeat(3))
+    return first[mesh.vertex_alias]
+
+
+def _with_labels(attributes: Attributes, surface: Surface, name: str, labels: Labels) -> Attributes:
+    by_face, by_vertex = _on_both(surface, labels.on, labels.values.astype(np.int32))
     return replace(
         attributes,
         face_data=with_column(attributes.face_data, name, by_face),
@@ -205,7 +210,7 @@ def _recolored(model: Model, labels: Labels, table: LabelTable) -> Model:
         own_slots = np.array([place.get(value, -1) for value in values.tolist()])[which]
         slots = np.where(own_slots < 0, slots, own_slots)
 
-    by_face, by_vertex = (colors.take(rows, axis=0) for rows in _on_both(model.surface.mesh, labels.on, slots))
+    by_face, by_vertex = (colors.take(rows, axis=0) for rows in _on_both(model.surface, labels.on, slots))
     groups = tuple(group._replace(material="") for group in model.attributes.groups)
     bare = replace(model.attributes, corner_uv=None, materials=(), face_material=None, groups=groups)
     return replace(model, attributes=replace(bare, face_colors=by_face, vertex_colors=by_vertex), colored_on=labels.on)

@@ -1,8 +1,7 @@
 """What a mesh file holds in any format: the mesh, with labels as attributes and colours, and curves."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
 
 import numpy as np
 
@@ -19,10 +18,9 @@ from ..surface import Surface
 
 @dataclass(frozen=True)
 class Model:
-    make_surface: Callable[[], Surface]  # few formats need more than the arrays
+    surface: Surface
     vertices: Floats
     faces: Longs  # the surface's, but for dropped ones, which are made to load as dropped again
-    kept: Mask
     attributes: Attributes  # their provenance has the names of the labels that are written
     cut: bool  # it must load still open
     part_names: Sequence[str] = ("part_0",)  # of each part, or of the whole mesh
@@ -33,9 +31,9 @@ class Model:
     colored_on: str | None = None  # what the labels that gave the colours are over; the other colours only echo them
     part_of_face: Longs | None = None  # if it is a CutMesh
 
-    @cached_property
-    def surface(self) -> Surface:
-        return self.make_surface()
+    @property
+    def kept(self) -> Mask:
+        return self.surface.mesh.kept
 
     @property
     def kept_faces(self) -> Longs:

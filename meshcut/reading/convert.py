@@ -11,7 +11,7 @@ from ..kernels.arrays import Array, Floats, Longs
 from .atlas import pack
 from .mark import mark_metadata
 from .materials import base_color, image_of, placing, portable
-from .mesh import Attributes, Group
+from .mesh import Attributes, CleanMesh, Group
 from .places import first_equal
 from .provenance import as_metadata
 
@@ -120,15 +120,16 @@ def to_trimesh(vertices: Floats, faces: Longs, attributes: Attributes, *, cut: b
     return mesh, rows
 
 
-def recalled(source: object, vertices: Floats, faces: Longs, attributes: Attributes) -> Attributes:
+def recalled(source: object, mesh: CleanMesh) -> Attributes:
     """The attributes of a mesh that was loaded from `source`, with those that `to_trimesh` had no room for.
 
     Those are polygons, groups, normals and separate materials. They hold while the Trimesh is not edited.
     """
+    attributes = mesh.attributes
     if not hasattr(source, _ORIGIN):
         return attributes
-    old_vertices, old_faces, whole, groups, material, corner_uv, face_colors = getattr(source, _ORIGIN)
-    if not np.array_equal(old_vertices.take(old_faces, axis=0), vertices.take(faces, axis=0)):
+    vertices, faces, whole, groups, material, corner_uv, face_colors = getattr(source, _ORIGIN)
+    if not np.array_equal(vertices.take(faces, axis=0), mesh.vertices.take(mesh.faces, axis=0)):
         return attributes
     same_look = (
         all(item is material for item in attributes.materials)

@@ -5,9 +5,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..kernels.arrays import Array, Longs
+from ..kernels.arrays import INDEX, Array, Longs
+from ..kernels.union_find import connected_labels
 from ..reading.convert import take, to_trimesh, vouch_for
-from ..reading.mesh import CleanMesh
+from ..reading.mesh import Attributes, CleanMesh
 
 if TYPE_CHECKING:
     from trimesh import Trimesh
@@ -27,17 +28,24 @@ def rows_by_label(labels: Array, count: int) -> list[Longs]:
 def in_order(labels: Array) -> Longs:
     """Non-negative labels, numbered anew from 0 in the order in which they first appear."""
     first = np.full(labels.max() + 1, len(labels))
-    np.minimum.at(first, labels, np.arange(len(labels)))
-    return np.argsort(np.argsort(first))[labels]
+    run_starts = np.flatnonzero(np.append(True, labels[1:] != labels[:-1]))
+    np.minimum.at(first, labels[run_starts], run_starts)
+    return np.argsort(np.argsort(first)).take(labels)
 
 
-def without_uv(mesh: CleanMesh) -> CleanMesh:
-    """A mesh with its colours and data, but no UVs or materials."""
-    bare = replace(mesh.attributes, corner_uv=None, materials=(), face_material=None, uv_by_vertex=False)
-    return replace(mesh, attributes=bare)
+def face_pieces(mesh: CleanMesh) -> Longs:
+    """For each face of a mesh that has none dropped, its connected piece, in the order of their first faces."""
+    corners = mesh.faces.astype(INDEX)
+    _, piece = connected_labels(len(mesh.vertices), corners[:, 0].repeat(2), corners[:, 1:].ravel())
+    return in_order(piece.take(corners[:, 0]))
 
 
-def split_parts(mesh: CleanMesh, face_part: Array) -> "list[Trimesh]":
+def without_uv(attributes: Attributes) -> Attributes:
+    """The colours and data, but no UVs or materials."""
+    return replace(attributes, corner_uv=None, materials=(), face_material=None, uv_by_vertex=False)
+
+
+def split_parts(mesh: CleanMesh, attributes: Attributes, face_part: Array) -> "list[Trimesh]":
     """One Trimesh for each part, with no unused vertex. No two parts share a vertex."""
     count = int(face_part.max()) + 1
     faces_by_part = rows_by_label(face_part, count)
@@ -48,8 +56,8 @@ def split_parts(mesh: CleanMesh, face_part: Array) -> "list[Trimesh]":
     for faces, vertices in zip(faces_by_part, rows_by_label(vertex_part, count), strict=True):
         row[vertices] = np.arange(len(vertices))
         triangles = row.take(mesh.faces.take(faces, axis=0))
-        attributes = take(mesh.attributes, vertices, faces)
-        part, _ = to_trimesh(mesh.vertices.take(vertices, axis=0), triangles, attributes, cut=True)
+        own = take(attributes, vertices, faces)
+        part, _ = to_trimesh(mesh.vertices.take(vertices, axis=0), triangles, own, cut=True)
         vouch_for(part)
         parts.append(part)
     return parts

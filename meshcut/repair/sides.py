@@ -8,9 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..kernels.arrays import INDEX, Array, Floats, Indices, Longs, Mask
+from ..kernels.arrays import INDEX, Array, Floats, Indices, Longs, Mask, wide
 from ..kernels.jit import loop, step
+from ..kernels.prefetch import AHEAD, prefetch
 
+_SIDES_AHEAD = 4 * AHEAD
 _ROUNDING = 4 * np.finfo(np.float64).eps
 
 
@@ -25,11 +27,14 @@ def sides_of(faces: Mask) -> Indices:
 
 
 class _Stars(NamedTuple):
-    """The sides that leave each vertex v are `sides[start[v]:start[v + 1]]`."""
+    """The sides that leave each vertex v are `sides[start[v]:start[v + 1]]`.
 
-    corners: Indices
-    start: Indices
-    sides: Indices
+    The first three are uint32, which spares every use of them a test for a negative index.
+    """
+
+    corners: Array
+    start: Array
+    sides: Array
     slot: Indices  # where in `sides` the latest side into each vertex is
     twin: Indices
 
@@ -56,13 +61,16 @@ def _pair_around(stars: _Stars, vertex: int) -> bool:
     """Pair the sides at a vertex. False if one is a loop, or two run to the same neighbour."""
     first, end = stars.start[vertex], stars.start[vertex + 1]
     for k in range(first, end):
+        if k + _SIDES_AHEAD < len(stars.sides):
+            prefetch(stars.corners, stars.sides[k + _SIDES_AHEAD])
+            prefetch(stars.twin, stars.sides[k + _SIDES_AHEAD])
         side = stars.sides[k]
         head = stars.corners[side - 2 if side % 3 == 2 else side + 1]
         if head == vertex or stars.slot[head] >= first:
             return False
         stars.slot[head] = k
     for k in range(first, end):
-        arriving = _previous(stars.sides[k])
+        arriving = _previous(wide(stars.sides[k]))
         back = stars.slot[stars.corners[arriving]]
         if back >= first:
             stars.twin[arriving] = stars.sides[back]
@@ -80,7 +88,7 @@ def _is_one_fan(stars: _Stars, vertex: int) -> bool:
             origin = stars.sides[k]
     side = origin
     for _ in range(end - first - 1):
-        side = stars.twin[_previous(side)]
+        side = stars.twin[_previous(wide(side))]
         if side < 0 or side == origin:
             return False
     return end - first != 2 or stars.twin[origin] < 0
@@ -101,15 +109,17 @@ def pair_sides(faces: Array, n_vertices: int) -> tuple[Indices, bool]:
 
     Linear time at any degree. The pairs are right whenever no two sides have the same tail and head.
     """
-    corners = faces.astype(INDEX, order="C").ravel()
+    corners = faces.astype(np.uint32, order="C").ravel()
     twin = np.full(len(corners), -1, INDEX)
-    start, slot = np.zeros(n_vertices + 1, INDEX), np.full(n_vertices, -1, INDEX)
+    start, slot = np.zeros(n_vertices + 1, np.uint32), np.full(n_vertices, -1, INDEX)
     return twin, _pair_all(_Stars(corners, start, np.empty_like(corners), slot, twin))
 
 
 @loop
 def _mark_flat(vertices: Floats, faces: Longs, flat: Mask) -> None:
     for face in range(len(faces)):
+        for corner in range(3):
+            prefetch(vertices, 3 * faces[min(face + 2 * AHEAD, len(faces) - 1), corner])
         a, b, c = faces[face, 0], faces[face, 1], faces[face, 2]
         x, y, z = vertices[a, 0], vertices[a, 1], vertices[a, 2]
         ux, uy, uz = vertices[b, 0] - x, vertices[b, 1] - y, vertices[b, 2] - z

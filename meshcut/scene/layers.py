@@ -14,7 +14,7 @@ from ..repair.pieces import in_order
 from ..results import Curves, Cut, CutMesh, Geodesics, Handle, Segmentation
 from ..surface import Surface, load
 from .moving import check_within, elsewhere, polylines_on, walks_of
-from .palette import area_slots
+from .palette import AREAS, area_slots
 
 _KINDS = "a result of meshcut, integer labels, indices, vertex pairs, a mask, or a list or dict of those"
 
@@ -271,6 +271,8 @@ def _add_array(layers: Layers, name: str, array: Array, on: str | None) -> None:
 
 def color_slots(surface: Surface, labels: Labels) -> Longs:
     """The colour of each face or vertex of a surface, as `area_slots` gives it."""
+    if labels.values.max() < len(AREAS):  # each keeps its own, so no neighbours are needed
+        return np.maximum(labels.values, -1, dtype=np.int64)
     embedding, numbering = surface.embedding, surface.numbering
     if labels.on == "vertices":
         return area_slots(labels.values, surface.edges)

@@ -88,7 +88,8 @@ def _borders(surface: Surface, labels: Longs, on: On) -> Mask:
     if on == "vertices":
         tails = labels[surface.numbering.vertex_id][embedding.tail]
         return tails[0::2] != tails[1::2]
-    beside = np.append(labels[surface.numbering.face_id], np.zeros(embedding.n_holes, np.int64))[embedding.face]
+    narrow = labels.astype(np.int8) if labels.min() >= -128 and labels.max() < 128 else labels  # stays in the cache
+    beside = np.pad(narrow[surface.numbering.face_id], (0, embedding.n_holes))[embedding.face]
     return (beside[0::2] != beside[1::2]) & ~embedding.boundary
 
 
