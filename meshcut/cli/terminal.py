@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from typing import Any, Self
 
 _PATIENCE = 1.0  # seconds of work before a progress bar appears
+NOWHERE_TO_KEEP = "no cache folder can be written, so every run compiles again; set NUMBA_CACHE_DIR to one that can"
 
 
 def printable(text: str) -> str:
@@ -61,19 +62,25 @@ class ProgressBar:
 
 @contextmanager
 def announcing_compilation() -> Iterator[None]:
-    """Say once that Numba is compiling, which it does only for kernels that are not in its cache."""
+    """Say once that Numba is compiling, which it does only for kernels that are not in its cache, and what is kept."""
     from numba.core import event
+
+    from ..kernels.cache import save_errors
 
     class Announcer(event.Listener):
         said = False
 
-        def on_start(self, _: Any) -> None:
+        def on_start(self, compilation: Any) -> None:
             if not Announcer.said:
                 Announcer.said = True
-                say("compiling for this machine; later runs start at once")
+                is_kept = compilation.data["dispatcher"].stats.cache_path is not None
+                say(f"compiling for this machine; {'later runs start at once' if is_kept else NOWHERE_TO_KEEP}")
 
         def on_end(self, _: Any) -> None:
             pass
 
+    known = len(save_errors)
     with event.install_listener("numba:compile", Announcer()):
         yield
+    if len(save_errors) > known:
+        say(f"the compiled kernels were not kept after all, so the next run compiles again: {save_errors[-1]}")

@@ -10,6 +10,9 @@ import numba
 import pytest
 from numba.core.caching import IndexDataCacheFile
 
+from meshcut.cli.terminal import announcing_compilation
+from meshcut.kernels import cache
+
 SOURCE = """
 import numpy as np
 from meshcut.kernels.jit import kernel
@@ -60,6 +63,29 @@ def test_a_damaged_cache_is_replaced_and_a_new_process_loads_it(fresh, tmp_path)
         b"3",
         b"1",
     ]
+
+
+@pytest.mark.parametrize("chosen_folder", [False, True])
+def test_a_read_only_package_uses_the_kernels_that_it_has(fresh, tmp_path, monkeypatch, capsys, chosen_folder):
+    """Permissions do not stop root, so the answer to whether a folder can be written is replaced."""
+    monkeypatch.setattr(numba.config, "CACHE_DIR", "")
+    assert fresh(3) == (3, False) and list(tmp_path.glob("__pycache__/*.nbc"))
+    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path / "cache") if chosen_folder else "")
+    monkeypatch.setattr(cache, "_is_writable", lambda folder: folder.startswith(str(tmp_path / "cache")))
+    with announcing_compilation():
+        assert fresh(3) == (3, True) and capsys.readouterr().err == ""
+        assert fresh(4) == (4, False) and fresh(4) == (4, chosen_folder)
+    assert ("later runs start at once" if chosen_folder else "every run compiles again") in capsys.readouterr().err
+
+
+def test_the_command_takes_its_promise_back_if_the_disk_is_full(fresh, monkeypatch, capsys):
+    def fail(*_):
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+
+    monkeypatch.setattr(IndexDataCacheFile, "_save_data", fail)
+    with announcing_compilation():
+        fresh(1)
+    assert "the next run compiles again: [Errno 28]" in capsys.readouterr().err
 
 
 CALLER = """

@@ -46,7 +46,7 @@ def _run_apart(program: dict[str, Any], deadline: float, stopped: Callable[[], b
         child = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=reply, env=environment)
         assert child.stdin is not None
         try:
-            with suppress(BrokenPipeError):  # the exit status tells of it
+            with suppress(OSError):  # a dead child: EPIPE, or on Windows EINVAL; the exit status tells of it
                 pickle.dump((program, deadline), child.stdin)
                 child.stdin.flush()
             while child.poll() is None and not stopped():
@@ -57,7 +57,7 @@ def _run_apart(program: dict[str, Any], deadline: float, stopped: Callable[[], b
         finally:
             child.kill()
             child.wait()
-            with suppress(BrokenPipeError):
+            with suppress(OSError):
                 child.stdin.close()
         reply.seek(0)
         return Answer(*pickle.load(reply)) if status == 0 else None

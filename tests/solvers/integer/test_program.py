@@ -1,5 +1,7 @@
 """The integer program of section 6, and the process that solves it."""
 
+import errno
+import io
 import pickle
 import subprocess
 import sys
@@ -43,6 +45,27 @@ def test_stopping_highs_ends_its_process(monkeypatch):
     answer = highs.minimise({"c": np.ones(1)}, np.inf, lambda: bool(children))
     assert not answer.optimal
     assert children[0].returncode not in (None, 0)
+
+
+@pytest.mark.parametrize("code", [errno.EPIPE, errno.EINVAL], ids=["POSIX", "Windows"])
+def test_a_dead_process_is_no_error_of_the_pipe(monkeypatch, code):
+    class DeadPipe(io.BytesIO):
+        def flush(self):
+            raise OSError(code, "the other end is closed")
+
+        def close(self):
+            super().close()
+            self.flush()
+
+    def dead_child(*_, **__):
+        child = start([sys.executable, "-S", "-c", "raise SystemExit(1)"])
+        child.stdin = DeadPipe()
+        return child
+
+    start = subprocess.Popen
+    monkeypatch.setattr(subprocess, "Popen", dead_child)
+    monkeypatch.setattr(highs, "_SMALL", 0)
+    assert highs.minimise({"c": np.ones(1)}, np.inf, lambda: False) is None
 
 
 def test_highs_loads_scipy_before_it_watches_its_stdin():
