@@ -72,6 +72,14 @@ def mesh_lib_basis(vertices, faces):
     return run
 
 
+def mesh_lib_save(vertices, faces, path):
+    from meshlib import mrmeshnumpy, mrmeshpy
+
+    mesh = mrmeshnumpy.meshFromFacesVerts(faces.astype(np.int32), vertices)
+    path.unlink(missing_ok=True)
+    return lambda: mrmeshpy.saveMesh(mesh, path)
+
+
 def libigl_disk(vertices, faces):
     import igl
 
