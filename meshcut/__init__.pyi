@@ -30,6 +30,8 @@ from .errors import MeshcutWarning as MeshcutWarning
 from .errors import TopologyError as TopologyError
 from .export import load_result as load_result
 from .export import save as save
+from .picker.notebook import Picker as Picker
+from .picker.notebook import pick as pick
 from .results import Curves as Curves
 from .results import Cut as Cut
 from .results import CutMesh as CutMesh
@@ -48,7 +50,5 @@ from .surgery import remove_handles as remove_handles
 from .surgery import split as split
 from .view import View as View
 from .view import show as show
-from .view.picker import Picker as Picker
-from .view.picker import pick as pick
 
 __version__: str

@@ -64,3 +64,22 @@ def installed(tmp_path_factory):
     with zipfile.ZipFile(next(source.glob("dist/*.whl"))) as wheel:
         wheel.extractall(site)
     return SimpleNamespace(site=site, environment=os.environ | {"PYTHONPATH": str(site)})
+
+
+@pytest.fixture(autouse=True)
+def recovery_folder(tmp_path_factory, monkeypatch, request):
+    """A picker keeps a copy of its clicks in the user's folder, which no test may touch."""
+    state = tmp_path_factory.getbasetemp() / "state" / str(abs(hash(request.node.nodeid)))
+    monkeypatch.setenv("XDG_STATE_HOME", str(state))
+    return state / "meshcut" / "picks"
+
+
+@pytest.fixture
+def without_three_js(monkeypatch):
+    """As after an upgrade of trimesh that moves it."""
+    from meshcut.view.web import scripts
+
+    monkeypatch.setattr(scripts, "_THREE", "not in any page")
+    scripts.library.cache_clear()
+    yield
+    scripts.library.cache_clear()

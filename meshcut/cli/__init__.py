@@ -11,6 +11,7 @@ from argparse import Namespace
 from collections.abc import Sequence
 
 from ..errors import InputError
+from . import pick
 from .interrupts import exiting_on_interrupt
 from .job import Report, run_job
 from .names import check_names
@@ -62,6 +63,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     with exiting_on_interrupt(), collecting_rarely():
         try:
             options = parse(argv)
+            if options.command == "pick":
+                pick.serve(options)
+                return 0
             check_names(options)
             return _run_one(options) if len(options.meshes) == 1 and options.jobs is None else _run_many(options)
         except InputError as error:

@@ -36,7 +36,7 @@ _AS_OPTIONS = {
 }
 
 
-def _reworded(message: object) -> str:
+def reworded(message: object) -> str:
     text = str(message)
     for argument, option in _AS_OPTIONS.items():
         text = re.sub(rf"(?<!\S){re.escape(argument)}", option, text)
@@ -82,7 +82,7 @@ def _work(options: Namespace, index: int) -> Report:
 
 def _cause(error: Exception) -> str:
     if isinstance(error, MeshcutError):
-        return _reworded(error)
+        return reworded(error)
     if isinstance(error, MemoryError):
         return "there is not enough memory for this mesh; use a coarser one, or fewer --jobs"
     return f"unexpected {type(error).__name__}: {error}; set MESHCUT_DEBUG=1 for a traceback to report"
@@ -100,5 +100,5 @@ def run_job(options: Namespace, index: int, listener: Listener | None, *, announ
             if os.environ.get("MESHCUT_DEBUG") and not isinstance(error, MeshcutError):
                 raise
             return report | {"error": _cause(error)}
-    ours = (_reworded(warning.message) for warning in caught if warning.category is MeshcutWarning)
+    ours = (reworded(warning.message) for warning in caught if warning.category is MeshcutWarning)
     return report | {"warnings": list(dict.fromkeys([*options.cautions, *ours]))}

@@ -8,6 +8,7 @@ from typing import Any, NoReturn
 
 from .. import __version__
 from ..errors import InputError
+from . import pick
 from .commands import MODULES
 from .names import expanded
 from .options import JOBS
@@ -113,6 +114,7 @@ def parsers() -> tuple[ArgumentParser, Mapping[str, ArgumentParser]]:
         parser = subcommands.add_parser(name, help=summary, description=summary, usage=usage)
         _add_shared(parser)
         module.describe(parser)
+    pick.describe(subcommands.add_parser("pick", help=pick.__doc__, description=pick.__doc__))
     return top, subcommands.choices
 
 
@@ -123,6 +125,8 @@ def parse(argv: Sequence[str] | None) -> Namespace:
     parser = subcommands[options.command]
     if unknown:
         parser.error(_complaint_about(unknown, parser))
+    if options.command == "pick":
+        return options
     if conflict := _conflict(options):
         parser.error(conflict)
     options.cautions = _cautions(options)

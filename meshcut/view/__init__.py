@@ -5,12 +5,12 @@ from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from ..errors import check_choice
+from ..errors import InputError, check_choice
 from ..safe_write.files import check_output, png_bytes, write_files
 from ..safe_write.inputs import paths_of
 from ..scene.layers import layers_of
 from ..typing import FilePath, MeshLike, On, Point, ResultLike
-from .arguments import checked_directions, checked_number, checked_size, checked_vector
+from .arguments import checked_directions, checked_limits, checked_number, checked_size, checked_vector
 from .camera import Camera, choose_camera
 from .figure import Figure, figure_of
 from .picture import DEFAULT_SIZE, picture_of
@@ -25,24 +25,62 @@ __all__ = ["View", "show"]
 
 
 class View:
-    """Results drawn over a mesh. Make one with `show`; in a notebook it displays itself."""
+    """Results drawn over a mesh. Make one with `show`; in a notebook it displays itself.
+
+    Parameters
+    ----------
+    figure : Figure
+        The coloured triangles, the curves and the legend.
+    camera : Camera
+        From where they are seen.
+    size : (int, int)
+        The width and the height, in pixels.
+    inputs : list
+        The files of the mesh, which `save` never replaces.
+    """
 
     def __init__(self, figure: Figure, camera: Camera, size: tuple[int, int], inputs: list[Any]) -> None:
         self._figure, self._camera, self._size, self._inputs = figure, camera, size, inputs
 
     def save(self, path: FilePath) -> None:
-        """Write the picture (.png), or the interactive view as one file that works offline (.html)."""
+        """Write the picture, or the interactive view as one file that works offline.
+
+        Parameters
+        ----------
+        path : str or PathLike
+            A .png file for the picture, or an .html file for the interactive view. It appears whole or not at all.
+
+        Raises
+        ------
+        InputError
+            If the path cannot be written, or is the mesh's file or one of its textures.
+        """
         target = check_output(path, inputs=self._inputs, suffixes=(".png", ".html"))
         is_picture = target.suffix.lower() == ".png"
-        write_files({target: self._png if is_picture else page_of(self._reduced, self._camera, self._size)})
+        write_files({target: self._png if is_picture else self._page()})
 
     def to_image(self) -> "Image":
-        """The picture, as a Pillow image."""
+        """Draw the picture. It needs no display, GPU or browser.
+
+        Returns
+        -------
+        PIL.Image.Image
+            A new image in RGB, of the view's size.
+        """
         return picture_of(self._figure, self._camera, self._size)
 
     def to_plotly(self) -> Any:
-        """The view as a new Plotly figure, to change or to `.show()`."""
+        """Turn the view into a Plotly figure, to change or to `.show()`.
+
+        Returns
+        -------
+        plotly.graph_objects.Figure
+            A new figure with the same camera. Textures become vertex colours.
+        """
         return plot_of(self._reduced, self._camera, self._size)
+
+    def _page(self) -> bytes:
+        return page_of(self._reduced, self._camera, self._size, self._png, repr(self))
 
     @cached_property
     def _reduced(self) -> Figure:
@@ -86,6 +124,7 @@ def show(
     size: tuple[int, int] = DEFAULT_SIZE,
     title: str | None = None,
     legend: bool = True,
+    limits: tuple[float, float] | None = None,
 ) -> View:
     """Draw results over a mesh, with a legend. The view displays itself in a notebook, and has `.save(path)`.
 
@@ -94,10 +133,11 @@ def show(
     Parameters
     ----------
     surface : MeshLike
-        A `Surface`, or anything that `load` takes.
+        A `Surface`, or anything that `load` takes. It may be another than the results' own, if it has the same faces.
     *results : ResultLike
-        Anything that meshcut returns; integer labels (F,) or (V,); a seed (an index, indices or a mask); edges (a mask,
-        or vertex pairs (k, 2)); a list of those; or a dict, whose keys name them in the legend.
+        Anything that meshcut returns; integer labels (F,) or (V,); floats (V,), which get a colour bar; a seed (an
+        index, indices or a mask); edges (a mask, or vertex pairs (k, 2)); a list of those; or a dict, whose keys name
+        them in the legend.
     on : {"faces", "vertices"}, optional
         What indices refer to, and what hovering names. By default the results tell.
     explode : float, default 0.0
@@ -116,6 +156,8 @@ def show(
         By default the mesh's name.
     legend : bool, default True
         Whether to draw the legend.
+    limits : (float, float), optional
+        The values at the ends of the colour bar. By default the least and the greatest, but for far outliers.
 
     Returns
     -------
@@ -138,9 +180,11 @@ def show(
         check_choice("on", on, ("faces", "vertices"))
     explode, zoom = checked_number("explode", explode, 0, 100), checked_number("zoom", zoom, 0.01, 1000)
     (eye, up), center, size = checked_directions(eye, up), checked_vector("center", center), checked_size(size)
-    layers = layers_of(surface, results, on)
+    layers = layers_of(surface, results, on, is_view=True)
+    if (limits := checked_limits(limits)) and layers.values is None:
+        raise InputError("limits are those of a colour bar; also give an array with a float for each vertex")
     name = layers.surface.mesh.name  # which refuses an abstract graph
-    figure = figure_of(layers, explode=explode, on=on, title=name if title is None else str(title))
+    figure = figure_of(layers, explode=explode, on=on, title=name if title is None else str(title), limits=limits)
     figure = figure if legend else figure.without_legend()
     camera = replace(choose_camera(figure, eye, up), zoom=zoom, center=center)
     return View(figure, camera, size, paths_of(surface) + paths_of(layers.surface))

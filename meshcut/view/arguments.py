@@ -1,13 +1,14 @@
 """Checks of the arguments that `show` and `pick` share."""
 
+import math
 import numbers
 from typing import Any
 
 import numpy as np
 
 from ..errors import InputError
+from ..geometry.vectors import unit
 from ..kernels.arrays import Floats
-from .skin import unit
 
 _SIDES = range(16, 4097)  # of a picture, in pixels
 
@@ -42,6 +43,16 @@ def checked_directions(eye: Any, up: Any) -> tuple[Floats | None, Floats | None]
     if eye is not None and up is not None and np.linalg.norm(np.cross(eye, up)) < 1e-6:
         raise InputError("eye and up are parallel; give an up that lies across the line of sight")
     return eye, up
+
+
+def checked_limits(limits: Any) -> tuple[float, float] | None:
+    if limits is None:
+        return None
+    ends = list(limits) if np.iterable(limits) else []
+    are_numbers = len(ends) == 2 and all(isinstance(end, numbers.Real) and math.isfinite(end) for end in ends)
+    if not are_numbers or ends[0] >= ends[1]:
+        raise InputError(f"limits must be two finite numbers (low, high), in rising order; got {limits!r}")
+    return float(ends[0]), float(ends[1])
 
 
 def checked_size(size: Any) -> tuple[int, int]:

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..geometry.vectors import unit
 from ..kernels.arrays import Floats
 from .figure import Figure
 from .raster import draw_triangles, new_canvas
-from .skin import unit
 
 _SKETCH = 80  # pixels across the pictures by which directions are compared
 _FILLED = 0.9  # the share of its room that the mesh takes
@@ -36,7 +36,9 @@ class Framing(NamedTuple):
     middle: Floats  # the point that is seen in the middle
     span: Floats  # (2,): the width and height that must fit, in the mesh's units
 
-    def magnification(self, columns: float, rows: float) -> float:
+    def magnification(self, columns: float, rows: float, headroom: float) -> float:
+        """Pixels to a unit. The mesh stays in the middle, and `headroom` pixels clear of the top."""
+        rows = min(rows, max(rows - 2 * headroom, rows / 2) / _FILLED)
         return float(1 / (max(self.span / (columns, rows)) or 1))
 
 
@@ -52,7 +54,7 @@ def choose_camera(figure: Figure, eye: Floats | None, up: Floats | None) -> Came
     if eye is not None:
         return Camera(unit(eye), _upright(unit(eye)) if up is None else unit(up))
     cameras = _candidates(None if up is None else unit(up))
-    points = figure.skin.points
+    points = figure.mesh.points
     low, high = points.min(axis=0), points.max(axis=0)
     middle, scale = (low + high) / 2, (_SKETCH - 1) / (np.linalg.norm(high - low) or 1)
     marks = [(stroke.segments.mean(axis=1) - middle) * scale for stroke in figure.strokes]
@@ -85,7 +87,7 @@ def _candidates(up: Floats | None) -> list[tuple[Camera, float]]:
 def _score(figure: Figure, camera: Camera, points: Floats, marks: list[Floats]) -> float:
     """More for a larger area with a longer outline, and for seeing some of every colour and curve."""
     axes, canvas = camera.axes, new_canvas(_SKETCH + 1, _SKETCH + 1)
-    draw_triangles(canvas, points @ axes + _SKETCH / 2, figure.skin.faces)
+    draw_triangles(canvas, points @ axes + _SKETCH / 2, figure.mesh.faces)
     areas = np.bincount(figure.paint[canvas.face[canvas.face >= 0]])
     shares = []
     for spots in marks:

@@ -4,16 +4,15 @@ from typing import Any
 
 import numpy as np
 
+from ..geometry.triangles import normals
 from ..kernels.arrays import Array, Floats
 from .camera import Camera, framing_of
 from .figure import BARE, COLORS, Figure
-from .legend import draw_legend, legend_width
+from .legend import draw_legend, headroom_of, legend_width
 from .raster import Canvas, draw_segments, draw_triangles, new_canvas, shade
-from .skin import area_vectors, unit
 
 DEFAULT_SIZE = (960, 640)
 _SAMPLES = 2  # along each side of a pixel
-_FAINT = 0.26  # the opacity of a hidden stretch
 _BATCH = 1 << 18  # pixels whose own colours are looked up together, which bounds the memory
 
 
@@ -36,28 +35,29 @@ def picture_of(figure: Figure, camera: Camera, size: tuple[int, int]) -> Any:
 
 
 def _render(figure: Figure, camera: Camera, rows: int, columns: int, scale: float) -> Array:
-    skin, axes, framing = figure.skin, camera.axes, framing_of(camera, figure.skin.points)
-    magnify = framing.magnification(columns, rows)
+    mesh, axes, framing = figure.mesh, camera.axes, framing_of(camera, figure.mesh.points)
+    magnify = framing.magnification(columns, rows, headroom_of(figure, scale))
 
     def project(points: Floats) -> Floats:
         return (points - framing.middle) @ axes * magnify + (columns / 2, rows / 2, 0)
 
-    at, canvas = project(skin.points), new_canvas(rows, columns)
-    draw_triangles(canvas, at, skin.faces)
+    at, canvas = project(mesh.points), new_canvas(rows, columns)
+    draw_triangles(canvas, at, mesh.faces)
     light = np.ones((rows, columns), np.float32)
-    shade(canvas, at, skin.faces, skin.normals @ axes, -unit(area_vectors(at, skin.faces)), skin.smooth, light)
+    shade(canvas, at, mesh.faces, mesh.normals @ axes, -normals(at, mesh.faces), mesh.smooth, light)
     light *= _relief(canvas, scale)
     pixels = _colors(figure, canvas, at)
     pixels *= light[:, :, None]
 
     seen, hidden = np.full((2, rows, columns), -1, np.int32)
     for i, stroke in enumerate(figure.strokes):
-        ends = project(stroke.segments.reshape(-1, 3) + skin.slack * camera.eye)
+        ends = project(stroke.segments.reshape(-1, 3) + mesh.slack * camera.eye)
         draw_segments(canvas, ends, stroke.width * scale / 2, i, seen, hidden)
     inks = np.array([stroke.color for stroke in figure.strokes], np.float32).reshape(-1, 3)
-    for ink, opacity in ((hidden, _FAINT), (seen, 1.0)):
+    faint = np.array([stroke.hidden for stroke in figure.strokes], np.float32)
+    for ink, opacities in ((hidden, faint), (seen, np.ones_like(faint))):
         where = np.nonzero(ink >= 0)
-        pixels[where] += opacity * (inks[ink[where]] - pixels[where])
+        pixels[where] += opacities[ink[where], None] * (inks[ink[where]] - pixels[where])
     return np.minimum(pixels, 255, out=pixels).astype(np.uint8)
 
 
@@ -65,14 +65,14 @@ def _colors(figure: Figure, canvas: Canvas, at: Floats) -> Array:
     """(rows, columns, 3): the paint, and the mesh's own colours where there is none."""
     paint = np.append(figure.paint, len(COLORS)).take(canvas.face)
     pixels = np.array([*COLORS, (255, 255, 255)], np.float32).take(paint, axis=0)
-    if figure.skin.coat is not None:
+    if figure.mesh.appearance is not None:
         bare = np.argwhere(paint == BARE)
         for y, x in (bare[start : start + _BATCH].T for start in range(0, len(bare), _BATCH)):
             faces = canvas.face[y, x]
-            corners = at[figure.skin.faces[faces], :2] - np.stack([x, y], axis=1)[:, None]
+            corners = at[figure.mesh.faces[faces], :2] - np.stack([x, y], axis=1)[:, None]
             p, q = np.roll(corners, -1, axis=1), np.roll(corners, 1, axis=1)
             shares = np.abs(p[:, :, 0] * q[:, :, 1] - p[:, :, 1] * q[:, :, 0]) + 1e-30
-            pixels[y, x] = figure.skin.coat.colors_at(faces, shares / shares.sum(axis=1, keepdims=True))
+            pixels[y, x] = figure.mesh.appearance.colors_at(faces, shares / shares.sum(axis=1, keepdims=True))
     return pixels
 
 

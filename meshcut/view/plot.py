@@ -5,13 +5,15 @@ from typing import Any
 
 import numpy as np
 
+from ..geometry.triangles import area_vectors
 from ..kernels.arrays import Array, Floats
-from ..scene.palette import INK, Color
+from ..scene.palette import INK, RAMP, Color
+from .appearance import Appearance
 from .camera import Camera, framing_of
-from .coat import Coat
 from .figure import BARE, COLORS, Entry, Figure, Stroke
+from .legend import headroom_of
 from .picture import layout_of
-from .skin import area_vectors, nearest, separated
+from .render_mesh import nearest, separated
 
 _MOST_TRACES = 48  # each costs the browser a shader pass; further strokes are merged by colour
 _MOST_TILES = 60_000  # triangles into which a coarse mesh is divided, to show its texture by their corners
@@ -22,14 +24,14 @@ def plot_of(figure: Figure, camera: Camera, picture: tuple[int, int]) -> Any:
     """A `plotly.graph_objects.Figure` that looks like a picture of the given size."""
     import plotly.graph_objects as go
 
-    points = figure.skin.points
+    points = figure.mesh.points
     low, high = points.min(axis=0), points.max(axis=0)
     size = float((high - low).max()) or 1.0
     # Positions are float32, so a mesh far from the origin is moved to it.
     origin = (low + high) / 2 if np.abs(low + high).max() > 1000 * size else np.zeros(3)
-    strokes = _lifted(_merged(figure.strokes), figure, _LIFT * size + figure.skin.slack / 2)
+    strokes = _lifted(_merged(figure.strokes), figure, _LIFT * size + figure.mesh.slack / 2)
     traces = [_mesh_trace(figure, origin), *(_stroke_trace(stroke, origin) for stroke in strokes)]
-    traces += [_swatch_trace(entry) for entry in figure.areas]
+    traces += [_bar_trace(entry) if entry.shape == "bar" else _swatch_trace(entry) for entry in figure.areas]
     layout = {
         "template": "none",
         "title": {"text": _text(figure.title), "x": 0.01, "y": 0.98},
@@ -64,34 +66,34 @@ def _corners(faces: Array) -> dict[str, Array]:
 
 def _painted(figure: Figure, origin: Floats) -> dict[str, Any]:
     """Plotly hovers over what the colours are given for, so colours go by face or by vertex as `on` says."""
-    skin, paint = separated(figure.skin, figure.paint) if figure.on == "vertices" else (figure.skin, figure.paint)
+    mesh, paint = separated(figure.mesh, figure.paint) if figure.on == "vertices" else (figure.mesh, figure.paint)
     return {
-        **_coordinates(skin.points - origin),
-        **_corners(skin.faces),
+        **_coordinates(mesh.points - origin),
+        **_corners(mesh.faces),
         "intensity": paint.astype(np.uint8),
         "intensitymode": "cell" if figure.on == "faces" else "vertex",
         "colorscale": [[(i + edge) / len(COLORS), _css(color)] for i, color in enumerate(COLORS) for edge in (0, 1)],
         "cmin": -0.5,
         "cmax": len(COLORS) - 0.5,
         "showscale": False,
-        "customdata": (skin.face_id if figure.on == "faces" else skin.vertex_id).astype(np.int32),
+        "customdata": (mesh.face_id if figure.on == "faces" else mesh.vertex_id).astype(np.int32),
     }
 
 
-def _coated(figure: Figure, coat: Coat, origin: Floats) -> dict[str, Any]:
+def _in_own_colors(figure: Figure, appearance: Appearance, origin: Floats) -> dict[str, Any]:
     """Plotly has no textures. Each triangle gets points of its own, on a grid if it is textured, with colours."""
-    skin = figure.skin
-    steps = int(np.clip(np.sqrt(_MOST_TILES / len(skin.faces)), 1, 64)) if coat.images else 1
+    mesh = figure.mesh
+    steps = int(np.clip(np.sqrt(_MOST_TILES / len(mesh.faces)), 1, 64)) if appearance.images else 1
     weights, tiles = _grid(steps)
-    rows = np.arange(len(skin.faces)).repeat(len(weights))
-    own = coat.colors_at(rows, np.tile(0.998 * weights + 0.002 / 3, (len(skin.faces), 1)))
+    rows = np.arange(len(mesh.faces)).repeat(len(weights))
+    own = appearance.colors_at(rows, np.tile(0.998 * weights + 0.002 / 3, (len(mesh.faces), 1)))
     colors = np.where(figure.paint[rows, None] == BARE, own, np.array(COLORS)[figure.paint[rows]])
-    corner = skin.vertex_id[skin.faces[:, weights.argmax(axis=1)]].ravel()
+    corner = mesh.vertex_id[mesh.faces[:, weights.argmax(axis=1)]].ravel()
     return {
-        **_coordinates((weights @ (skin.points - origin)[skin.faces]).reshape(-1, 3)),
-        **_corners((len(weights) * np.arange(len(skin.faces))[:, None, None] + tiles).reshape(-1, 3)),
+        **_coordinates((weights @ (mesh.points - origin)[mesh.faces]).reshape(-1, 3)),
+        **_corners((len(weights) * np.arange(len(mesh.faces))[:, None, None] + tiles).reshape(-1, 3)),
         "vertexcolor": np.rint(colors).astype(np.uint8),
-        "customdata": (skin.face_id[rows] if figure.on == "faces" else corner).astype(np.int32),
+        "customdata": (mesh.face_id[rows] if figure.on == "faces" else corner).astype(np.int32),
     }
 
 
@@ -105,10 +107,10 @@ def _grid(steps: int) -> tuple[Floats, Array]:
 
 
 def _mesh_trace(figure: Figure, origin: Floats) -> dict[str, Any]:
-    coat, noun = figure.skin.coat, "face" if figure.on == "faces" else "vertex"
+    appearance, noun = figure.mesh.appearance, "face" if figure.on == "faces" else "vertex"
     return {
         "type": "mesh3d",
-        **(_painted(figure, origin) if coat is None else _coated(figure, coat, origin)),
+        **(_painted(figure, origin) if appearance is None else _in_own_colors(figure, appearance, origin)),
         "hovertemplate": f"{noun} %{{customdata}}<extra></extra>",
         "flatshading": _has_creases(figure),
         # With Plotly's own epsilons, the small triangles of a fine mesh get no normals.
@@ -120,10 +122,10 @@ def _mesh_trace(figure: Figure, origin: Floats) -> dict[str, Any]:
 
 def _has_creases(figure: Figure) -> bool:
     """Whether much of the area lies beside sharp edges, which smooth shading would smear."""
-    skin = figure.skin
-    faces = skin.faces[:: len(skin.faces) // 5000 + 1]
-    areas = area_vectors(skin.points, faces)
-    return bool(np.einsum("ij,ij", areas, skin.normals[faces[:, 0]]) < 0.92 * np.linalg.norm(areas, axis=1).sum())
+    mesh = figure.mesh
+    faces = mesh.faces[:: len(mesh.faces) // 5000 + 1]
+    areas = area_vectors(mesh.points, faces)
+    return bool(np.einsum("ij,ij", areas, mesh.normals[faces[:, 0]]) < 0.92 * np.linalg.norm(areas, axis=1).sum())
 
 
 def _merged(strokes: list[Stroke]) -> list[Stroke]:
@@ -139,7 +141,7 @@ def _lifted(strokes: list[Stroke], figure: Figure, distance: float) -> list[Stro
         return []
     ends = np.vstack([stroke.segments for stroke in strokes])
     splits = np.cumsum([len(stroke.segments) for stroke in strokes])[:-1]
-    normals = np.split(figure.skin.normals[nearest(figure.skin.points, ends)], splits)
+    normals = np.split(figure.mesh.normals[nearest(figure.mesh.points, ends)], splits)
     heights = [distance * (min(stroke.width, 5) / 4 + i / len(strokes) / 2) for i, stroke in enumerate(strokes)]
     return [
         stroke._replace(segments=stroke.segments + height * outwards)
@@ -173,11 +175,21 @@ def _swatch_trace(entry: Entry | None) -> dict[str, Any]:
     return _legend_item(entry) | {"x": [None], "y": [None], "z": [None], "mode": "markers", "marker": marker}
 
 
+def _bar_trace(entry: Entry) -> dict[str, Any]:
+    """A trace that draws nothing, for its colour bar."""
+    ticks = {"tickvals": [0, 0.5, 1], "ticktext": list(map(_text, entry.ticks))}
+    place = {"x": 1, "xanchor": "right", "y": 0, "yanchor": "bottom", "len": 0.35, "thickness": 14}
+    bar = {"title": {"text": _text(entry.name)}} | ticks | place
+    marker = {"color": [0], "cmin": 0, "cmax": 1, "colorscale": list(map(_css, RAMP)), "colorbar": bar}
+    return _swatch_trace(None) | {"marker": marker}
+
+
 def _scene(figure: Figure, camera: Camera, picture: tuple[int, int], origin: Floats, size: float) -> dict[str, Any]:
     """A cube of the given size around the mesh. Plotly's orthographic view is 2 high, so the cube's side zooms."""
-    points, (room, _) = figure.skin.points, layout_of(figure, picture)
+    points = figure.mesh.points
+    room, text_scale = layout_of(figure, picture)
     middle, framing = (points.min(axis=0) + points.max(axis=0)) / 2, framing_of(camera, points)
-    scale = framing.magnification(room, picture[1]) * 2 / picture[1]
+    scale = framing.magnification(room, picture[1], headroom_of(figure, text_scale)) * 2 / picture[1]
     center = (framing.middle - middle) * scale
     vectors = {"eye": center + camera.eye * min(2 * size * scale, 500), "up": -camera.axes[:, 1], "center": center}
     return {

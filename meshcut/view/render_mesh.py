@@ -4,7 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..geometry.groups import means
 from ..geometry.measures import outward_signs, triangles
+from ..geometry.triangles import area_vectors
+from ..geometry.vectors import unit
 from ..kernels.arrays import Array, Floats, Longs, Mask
 from ..surface import Surface
 from .appearance import Appearance, appearance_of
@@ -25,16 +28,6 @@ class RenderMesh:
     smooth: Mask  # (m, 3): whether a corner is shaded by its point's normal, or else by its triangle's
     appearance: Appearance | None  # the mesh's own colours
     slack: float = 0.0  # how far the triangles may lie from the true surface
-
-
-def unit(vectors: Floats) -> Floats:
-    lengths = np.linalg.norm(vectors, axis=-1, keepdims=True)
-    return vectors / np.where(lengths > 0, lengths, 1)
-
-
-def area_vectors(points: Floats, faces: Longs) -> Floats:
-    a, b, c = points[faces.T]
-    return np.cross(b - a, c - a) / 2
 
 
 def _point_normals(points: Floats, faces: Longs) -> Floats:
@@ -79,8 +72,7 @@ def separated(mesh: RenderMesh, groups: Array) -> tuple[RenderMesh, Longs]:
 def pulled_apart(mesh: RenderMesh, groups: Array, amount: float) -> tuple[RenderMesh, Floats]:
     """The mesh with each group of triangles moved away from the middle, and how far each point moved."""
     mesh, group = separated(mesh, np.unique(groups, return_inverse=True)[1])
-    sums = np.stack([np.bincount(group, axis) for axis in mesh.points.T], axis=1)
-    shifts = amount * (sums / np.bincount(group)[:, None] - mesh.points.mean(axis=0))[group]
+    shifts = amount * (means(group, mesh.points) - mesh.points.mean(axis=0))[group]
     return replace(mesh, points=mesh.points + shifts), shifts
 
 
@@ -106,13 +98,17 @@ def segments_along(mesh: RenderMesh, vertex_id: Longs, edges: Longs) -> Floats:
     return mesh.points[sides[np.unique(_codes(sides), return_index=True)[1]]]
 
 
-def border_segments(mesh: RenderMesh, labels: Array) -> Floats:
-    """(k, 2, 3): the edges between triangles with different labels."""
-    sides = sides_of(mesh.faces)
-    codes = _codes(sides)
+def border_sides(faces: Longs, labels: Array) -> Longs:
+    """(k, 2): for each edge between triangles with different labels, its two rows of `sides_of`."""
+    codes = _codes(sides_of(faces))
     order = np.argsort(codes)
     differ = (np.diff(codes[order]) == 0) & (np.diff(labels[order // 3]) != 0)
-    return mesh.points[sides[order[:-1][differ]]]
+    return np.stack([order[:-1][differ], order[1:][differ]], axis=1)
+
+
+def border_segments(mesh: RenderMesh, labels: Array) -> Floats:
+    """(k, 2, 3): the edges between triangles with different labels."""
+    return mesh.points[sides_of(mesh.faces)[border_sides(mesh.faces, labels)[:, 0]]]
 
 
 def split_between_vertices(mesh: RenderMesh, paint: Array) -> tuple[RenderMesh, Array]:

@@ -1,4 +1,4 @@
-"""Headless Chromium under Playwright, and a JupyterLab on the loopback address. Neither reaches the network.
+"""Headless Chromium under Playwright, with JupyterLab or `meshcut pick` on the loopback address, and no network.
 
 The benchmark and docs/images/animate.py use these too.
 """
@@ -8,6 +8,7 @@ import json
 import os
 import secrets
 import shutil
+import signal
 import socket
 import subprocess
 import sys
@@ -86,6 +87,7 @@ def _environment(home):
         path.write_text(json.dumps(values))
     names = ["JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTER_RUNTIME_DIR", "JUPYTERLAB_WORKSPACES_DIR", "IPYTHONDIR"]
     folders = {name: home / name.lower() for name in names} | {"JUPYTERLAB_SETTINGS_DIR": home / "settings"}
+    folders["XDG_STATE_HOME"] = home / "state"
     folders["PYTHONPATH"] = Path(find_spec("meshcut").origin).parent.parent
     return os.environ | {name: str(folder) for name, folder in folders.items()}
 
@@ -125,6 +127,19 @@ def jupyterlab(folder):
         server.wait(PATIENCE)
 
 
+@contextmanager
+def pick_command(folder, *arguments):
+    """Run `meshcut pick` in a folder, and yield the process with its `address`."""
+    command = [sys.executable, "-m", "meshcut", "pick", *arguments, "--no-browser"]
+    environment = _environment(Path(folder, ".home"))
+    with subprocess.Popen(command, cwd=folder, env=environment, stdout=subprocess.PIPE, text=True) as process:
+        try:
+            process.address = process.stdout.readline().strip()
+            yield process
+        finally:
+            process.send_signal(signal.SIGINT)
+
+
 class Notebook:
     """A notebook of some cells, open in JupyterLab and run."""
 
@@ -138,8 +153,15 @@ class Notebook:
         page.goto(address(path.name))
         page.wait_for_function(f"{_PANEL}?.sessionContext?.session?.kernel?.status === 'idle'", polling=200)
         page.evaluate("jupyterapp.restored.then(() => jupyterapp.shell.collapseLeft())")
-        page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells').then(() => null)")
-        assert page.locator("[data-mime-type='application/vnd.jupyter.stderr']").all_inner_texts() == []
+        self.run_all()
+
+    def run_all(self):
+        self.page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells').then(() => null)")
+        assert self.page.locator("[data-mime-type='application/vnd.jupyter.stderr']").all_inner_texts() == []
+
+    def kernel(self, method):
+        """Call a method of the notebook's session, such as `restartKernel` or `shutdown`."""
+        self.page.evaluate(f"{_PANEL}.sessionContext.{method}().then(() => null)")
 
     def value(self, expression):
         """The value of an expression in the kernel, by way of JSON."""
@@ -159,7 +181,7 @@ def notebook(browser, folder, cells, width=1300, height=900, **options):
 
 
 class PickerOnPage:
-    """A picker in the browser. Each action waits until the kernel's answer is drawn."""
+    """A picker in the browser. Each action waits until the whole answer is drawn."""
 
     def __init__(self, root):
         self.root, self.page, self.canvas = root, root.page, root.locator("canvas")
@@ -167,15 +189,16 @@ class PickerOnPage:
         self.settle()
 
     def settle(self):
-        self.page.wait_for_function("root => root.ariaBusy === 'false'", arg=self.root.element_handle(), polling=20)
+        is_done = "root => root.ariaBusy === 'false' && root.dataset.finished === 'true'"
+        self.page.wait_for_function(is_done, arg=self.root.element_handle(), polling=20)
 
     def place(self, x, y):
         """The page's pixel at shares of the canvas's height from its middle, to the right and down."""
         box = self.canvas.bounding_box()
         return box["x"] + box["width"] / 2 + x * box["height"], box["y"] + (0.5 + y) * box["height"]
 
-    def click(self, x, y):
-        self.page.mouse.click(*self.place(x, y))
+    def click(self, x, y, **options):
+        self.page.mouse.click(*self.place(x, y), **options)
         self.settle()
 
     def drag(self, *places):
@@ -192,6 +215,22 @@ class PickerOnPage:
     def press(self, name):
         self.button(name).click()
         self.settle()
+
+    def key(self, name):
+        self.page.keyboard.press(name)
+        self.settle()
+
+    def choose(self, option, value):
+        self.root.get_by_role("combobox", name=option, exact=True).select_option(value)
+        self.settle()
+
+    @property
+    def code(self):
+        """The Python and the command, as the button Code shows them."""
+        self.press("Code")
+        texts = [each.text_content() for each in self.root.locator("pre:visible").all()]
+        self.press("Code")
+        return texts
 
     @property
     def status(self):

@@ -7,7 +7,7 @@ from scipy import ndimage
 
 import meshcut
 from browser import chromium, missing, new_page, pixels
-from meshcut.scene.palette import AREAS, MARKS
+from meshcut.scene.palette import AREAS, MARKS, RAMP, SEEDS
 from pictures import QUARTERS, poster, reading_order, shade_of
 from shapes import torus
 
@@ -74,3 +74,59 @@ def test_the_page_has_the_texture_and_turns(page, tmp_path):
     assert reading_order(pixels(canvas)) == ["green", "red", "purple", "blue"]
     canvas.dblclick(position={"x": 5, "y": 5})
     assert reading_order(pixels(canvas)) == list(QUARTERS)
+
+
+def test_a_seeds_row_hides_it(page, tmp_path):
+    surface = meshcut.load(torus(24, 12))
+    x = surface.vertices[surface.faces].mean(axis=1)[:, 0]
+    view = meshcut.show(surface, (x > 0).astype(int), {"left": x < -1, "right": x > 1}, eye=(0, 0, 1))
+    canvas = open_view(page, view, tmp_path / "view.html")
+    shown = pixels(canvas)
+    page.get_by_role("button", name="left").click()
+    hidden = pixels(canvas)
+
+    def count(image, color):
+        return shade_of(image, color, 0.9995).sum()
+
+    assert count(shown, SEEDS[0]) > 10_000 > 20 * count(hidden, SEEDS[0])
+    assert count(hidden, AREAS[0]) > count(shown, AREAS[0]) + 10_000
+    assert np.array_equal(np.array_split(shown, 2, axis=1)[1], np.array_split(hidden, 2, axis=1)[1])
+    page.get_by_role("button", name="left").click()
+    assert np.array_equal(pixels(canvas), shown)
+
+
+def test_values_have_their_colours_a_bar_and_a_tip(page, tmp_path):
+    sheet = np.array([[-1, -1, 0], [1, -1, 0], [1, 1, 0], [-1, 1, 0.0]]), [[0, 1, 2], [0, 2, 3]]
+    view = meshcut.show(sheet, {NAME: 5 * sheet[0][:, 0]}, eye=(0, 0, 1))
+    row = pixels(open_view(page, view, tmp_path / "view.html"))[250]
+    columns = np.flatnonzero(row.min(axis=1) < 240)
+    for stop in (1, 4, 8):
+        assert shade_of(row[None, [columns[len(columns) * stop // 9]]], RAMP[stop], 0.998).all()
+    assert page.locator(".meshcut-scale").locator(".meshcut-name, span").all_text_contents() == [NAME, "-5", "0", "5"]
+    page.mouse.move(int(columns[-20]), 100)
+    assert page.text_content(".meshcut-tip") == "vertex 2: 5"
+
+
+def test_at_480_pixels_the_title_and_the_rows_are_clear(page, tmp_path):
+    vertices, faces = torus(24, 12)
+    seeds = {f"a seed with the number {i}": i for i in range(12)}
+    view = meshcut.show((vertices * [0.4, 1, 1], faces), seeds, eye=(0, 0, 1), title="W" * 60)
+    page.set_viewport_size({"width": 480, "height": 640})
+    for fills in (True, False):
+        if fills:
+            open_view(page, view, tmp_path / "view.html")
+        else:
+            page.set_content(view._repr_mimebundle_()["text/html"])
+        image = pixels(page.locator("canvas"))
+        page.screenshot(path=tmp_path / f"narrow_{fills}.png")
+        assert ndimage.label((image.min(axis=2) < 250).any(axis=1))[1] == 2
+        assert page.locator(".meshcut-legend").evaluate("rows => rows.scrollHeight <= rows.clientHeight")
+    page.set_viewport_size({"width": 800, "height": 500})
+
+
+def test_a_renderer_that_fails_in_the_browser_leaves_the_picture_and_says_so(page, tmp_path, monkeypatch):
+    monkeypatch.setattr("meshcut.view.web.library", lambda: ("broken", "globalThis.broken = {};"))
+    meshcut.show(torus(), size=(300, 200)).save(tmp_path / "view.html")
+    page.goto((tmp_path / "view.html").as_uri())
+    assert page.locator("p").inner_text().startswith("Only the still picture is shown")
+    assert page.locator("img").is_visible()

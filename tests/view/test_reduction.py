@@ -85,5 +85,5 @@ def test_a_texture_does_not_smear_across_its_seams():
     mesh.visual.uv = uv.reshape(-1, 2)
     view = meshcut.show(mesh, eye=(0, 0, 1), title="", size=(300, 300))
     small = np.array(picture_of(view._reduced, view._camera, (300, 300)))
-    assert len(view._reduced.skin.faces) <= MOST and reading_order(small) == list(QUARTERS)
+    assert len(view._reduced.mesh.faces) <= MOST and reading_order(small) == list(QUARTERS)
     assert np.abs(small.astype(int) - np.array(view.to_image()))[30:130, 30:130].max() < 10

@@ -237,6 +237,26 @@ def test_neighbouring_labels_differ_in_colour():
     assert (slots[ring[:, 0]] != slots[ring[:, 1]]).all()
 
 
+def test_a_body_among_many_limbs_shares_no_colour_with_one():
+    for body in (0, 8, 12):
+        limbs = np.delete(np.arange(13), body)
+        slots = area_slots(np.arange(13), np.column_stack([np.full(12, body), limbs]))
+        assert slots[body] not in slots[limbs]
+
+
+def test_the_loops_of_many_handles_all_differ_in_colour():
+    surface, results = samples()
+    traces = meshcut.show(surface, [results["handle"]] * 12).to_plotly().data[1:]
+    assert len({trace.line.color for trace in traces}) == len(traces) == 24
+
+
+def test_the_title_of_a_small_picture_stays_clear_of_the_mesh():
+    tall = sphere(2)[0] * [0.3, 1, 1], sphere(2)[1]
+    titled = np.array(meshcut.show(tall, eye=(0, 0, 1), size=(480, 320), title="W" * 60).to_image())
+    is_blank = (titled == 255).all(axis=(1, 2))
+    assert ndimage.label(~is_blank)[1] == 2 and (titled[:30, -5:] == 255).all()
+
+
 def test_hundreds_of_results_and_odd_names_fit():
     surface, results = samples()
     named = {"é\n\0\ud800漢" * 40: [results["curves"]] * 200, "": np.arange(surface.n_faces)}
@@ -265,6 +285,10 @@ def test_random_surfaces_are_drawn_the_same_from_any_thread(case):
         (-1, {"on": "vertices"}, "index -1 is out of range for the 24 vertices"),
         (np.array([[0, 14]]), {}, "not an edge"),
         (np.full(48, 2**31), {}, "too large"),
+        (np.full(24, np.nan), {}, "all NaN"),
+        ([np.zeros(24), np.ones(24)], {}, "one array of values"),
+        (np.zeros(24), {"limits": (1, 0)}, "limits must be"),
+        (None, {"limits": (0, 1)}, "also give an array"),
         (None, {"on": "edges"}, "on='edges'"),
         (None, {"explode": -1}, "explode must be"),
         (None, {"zoom": np.nan}, "zoom must be"),
@@ -283,7 +307,7 @@ def test_bad_arguments_are_named(result, options, message):
 def test_a_result_of_another_mesh_is_refused(kind):
     surface, results = samples()
     with pytest.raises(InputError, match="another mesh"):
-        meshcut.show((surface.vertices / 2, surface.faces), results[kind])
+        meshcut.show((surface.vertices[::-1] / 2, len(surface.vertices) - 1 - surface.faces), results[kind])
 
 
 def test_an_abstract_graph_cannot_be_drawn():

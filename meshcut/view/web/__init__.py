@@ -2,7 +2,7 @@
 
 `packing` turns a figure into buffers, and `scripts` joins the renderer with the files of this folder: `buffers.js`,
 `shaders.js` and `stage.js` draw, `gestures.js` turns the mesh and reports clicks, and `view.js` adds the legend and
-the hovering. `start.js` unpacks all that in a page.
+the hovering, out of `elements.js`. `start.js` unpacks all that in a page.
 """
 
 import base64
@@ -12,10 +12,12 @@ import html
 import json
 from typing import Any
 
+from ...errors import MeshcutError, warn
+from ...scene.palette import RAMP
 from ..camera import Camera
 from ..figure import Figure
 from ..picture import layout_of
-from .packing import integers, packed_skin, packed_strokes, place_of
+from .packing import floats, integers, packed_mesh, packed_strokes, place_of
 from .scripts import library, text_of
 
 _PAGE = """<!DOCTYPE html>
@@ -28,27 +30,33 @@ _PAGE = """<!DOCTYPE html>
 <style>html, body, #view {{ height: 100%; margin: 0; overflow: hidden; }}</style>
 </head>
 <body>
-<div id="view" data-meshcut="{key}">This view needs JavaScript and WebGL 2.</div>
-{script}
+{output}
 </body>
 </html>
 """
 _OUTPUT = (
-    '<div data-meshcut="{key}"><img src="data:image/png;base64,{picture}" alt="{text}" '
-    'style="max-width: 100%; height: auto"></div>\n{script}'
+    '<div {name} data-meshcut="{key}"><img src="data:image/png;base64,{picture}" alt="{text}" '
+    'style="max-width: 100%; max-height: 90vh; height: auto">{note}</div>\n{script}'
 )
 
 
-def page_of(figure: Figure, camera: Camera, size: tuple[int, int]) -> bytes:
+def page_of(figure: Figure, camera: Camera, size: tuple[int, int], png: bytes, text: str) -> bytes:
     """One file that fills the browser's window and needs no network."""
-    key, script = _script(figure, camera, size, fills=True)
-    return _PAGE.format(title=html.escape(figure.title or "meshcut"), key=key, script=script).encode(errors="replace")
+    output = output_of(figure, camera, size, png, text, fills=True)
+    return _PAGE.format(title=html.escape(figure.title or "meshcut"), output=output).encode(errors="replace")
 
 
-def output_of(figure: Figure, camera: Camera, size: tuple[int, int], png: bytes, text: str) -> str:
-    """A notebook's output: the picture, which the script replaces where it may run and finds WebGL."""
-    key, script = _script(figure, camera, size, fills=False)
-    return _OUTPUT.format(key=key, picture=base64.b64encode(png).decode(), text=html.escape(text), script=script)
+def output_of(figure: Figure, camera: Camera, size: tuple[int, int], png: bytes, text: str, fills: bool = False) -> str:
+    """The picture, which a script replaces where it may run and finds WebGL. Without three.js, a note says why not."""
+    key = script = note = ""
+    try:
+        key, script = _script(figure, camera, size, fills)
+    except MeshcutError as error:
+        warn(str(error))
+        note = f"<p>{html.escape(str(error))}</p>"
+    picture = base64.b64encode(png).decode()
+    name = 'id="view"' if fills else ""
+    return _OUTPUT.format(name=name, key=key, picture=picture, text=html.escape(text), note=note, script=script)
 
 
 def _deflated(data: bytes) -> dict[str, str]:
@@ -57,13 +65,17 @@ def _deflated(data: bytes) -> dict[str, str]:
 
 def _script(figure: Figure, camera: Camera, size: tuple[int, int], fills: bool) -> tuple[str, str]:
     """The key of the element to draw in, and the script that does it."""
-    skin, place, (room, scale) = figure.skin, place_of(figure.skin), layout_of(figure, size)
+    mesh, place, (room, scale) = figure.mesh, place_of(figure.mesh), layout_of(figure, size)
     content: dict[str, Any] = {
-        "mesh": packed_skin(skin, camera, place),
+        "mesh": packed_mesh(mesh, camera, place),
         "paint": figure.paint.tobytes(),
         "strokes": packed_strokes(figure.strokes, place),
         "on": figure.on,
-        "ids": integers(skin.face_id if figure.on == "faces" else skin.vertex_id),
+        "ids": integers(mesh.face_id if figure.on == "faces" else mesh.vertex_id),
+        "values": None if figure.values is None else floats(figure.values[mesh.vertex_id]),
+        "seeded": figure.seeded
+        and {"stroke": integers(figure.seeded.stroke), "beneath": figure.seeded.beneath.tobytes()},
+        "ramp": RAMP,
         "title": figure.title,
         "legend": [stroke.entry._asdict() | {"stroke": i} for i, stroke in enumerate(figure.strokes) if stroke.entry]
         + [entry._asdict() for entry in figure.areas],

@@ -45,9 +45,9 @@ function geometryOf(mesh, points, faces) {
   const geometry = new THREE.BufferGeometry()
     .setAttribute("position", new THREE.BufferAttribute(position, 3))
     .setAttribute("normal", new THREE.BufferAttribute(normal, 3));
-  if (mesh.coat) geometry.setAttribute("tint", new THREE.BufferAttribute(typed(Uint8Array, mesh.coat.tint), 3, true));
-  if (mesh.coat?.uv) {
-    const [uv, image] = [typed(Float32Array, mesh.coat.uv), typed(Int32Array, mesh.coat.image)];
+  if (mesh.appearance) geometry.setAttribute("tint", new THREE.BufferAttribute(typed(Uint8Array, mesh.appearance.tint), 3, true));
+  if (mesh.appearance?.uv) {
+    const [uv, image] = [typed(Float32Array, mesh.appearance.uv), typed(Int32Array, mesh.appearance.image)];
     const texel = new Float32Array(3 * faces.length);
     for (let i = 0; i < faces.length; i++) {
       texel[3 * i] = uv[2 * i];

@@ -6,9 +6,10 @@ const SCROLL_PAUSE = 350; // milliseconds for which a wheel that scrolled the pa
 let lastScroll = -Infinity;
 document.addEventListener("scroll", () => (lastScroll = performance.now()), { capture: true, passive: true });
 
-// `hover(place)` gets null when the pointer leaves or drags. `brush(place, event)` may claim a press, by returning
-// `{ move(place), end(isKept) }`. A place is [column, row].
-function listen(stage, { hover, click, brush }) {
+// `hover(place)` gets null when the pointer leaves or drags. `click(place)` is called once for a double click.
+// `claim(place, event)` may take a press for itself, by returning `{ move(place), end(isKept) }`. `rightClick(place)`
+// is for the right button, and for Ctrl with the left. A place is [column, row].
+function listen(stage, { hover, click, claim, rightClick }) {
   const { canvas } = stage;
   const pointers = new Map();
   let press = null;
@@ -26,15 +27,20 @@ function listen(stage, { hover, click, brush }) {
     pointers.set(event.pointerId, place);
     press?.stroke?.end(false);
     const isMain = pointers.size === 1 && event.button === 0 && !event.ctrlKey;
-    press = { start: place, isMain, isClick: isMain, stroke: isMain ? brush?.(place, event) : null };
+    press = { start: place, isMain, isClick: pointers.size === 1, stroke: isMain ? claim?.(place, event) : null };
+  });
+
+  // Only the mouse's own event, which follows the pointer's, counts the clicks.
+  canvas.addEventListener("mousedown", (event) => {
+    if (press) press.isRepeat = event.detail > 1;
   });
 
   canvas.addEventListener("pointermove", (event) => {
     const [place, last] = [placeOf(event), pointers.get(event.pointerId)];
     if (!last || !press) return hover(place);
-    if (press.stroke) return press.stroke.move(place);
     if (press.isClick && gap(place, press.start) <= CLICK_SLACK) return;
     press.isClick = false;
+    if (press.stroke) return press.stroke.move(place);
     hover(null);
     pointers.set(event.pointerId, place);
     const [dx, dy] = [place[0] - last[0], place[1] - last[1]];
@@ -47,8 +53,10 @@ function listen(stage, { hover, click, brush }) {
   function release(event) {
     if (!pointers.delete(event.pointerId) || !press) return;
     const isDone = event.type === "pointerup";
-    if (press.stroke) press.stroke.end(isDone);
-    else if (isDone && press.isClick && gap(placeOf(event), press.start) <= CLICK_SLACK) click?.(press.start);
+    const isClick = isDone && press.isClick && !press.isRepeat && gap(placeOf(event), press.start) <= CLICK_SLACK;
+    if (press.stroke) press.stroke.end(isDone && !(press.isRepeat && press.isClick));
+    else if (isClick && press.isMain) click?.(press.start);
+    else if (isClick && event.button !== 1) rightClick?.(press.start);
     press = null;
   }
   canvas.addEventListener("pointerup", release);

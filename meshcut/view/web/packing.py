@@ -1,4 +1,4 @@
-"""A skin and its strokes as plain values and little-endian buffers, for `stage.js`."""
+"""A mesh and its strokes as plain values and little-endian buffers, for `stage.js`."""
 
 import io
 from dataclasses import replace
@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...kernels.arrays import Array, Floats
+from ..appearance import Appearance
 from ..camera import Camera, framing_of
-from ..coat import Coat
 from ..figure import COLORS, Stroke
-from ..skin import Skin
+from ..render_mesh import RenderMesh
 
 _MOST_IMAGES = 256  # the layers of a texture that every WebGL 2 has
 _MOST_TEXELS = 2 * 2048**2  # in all images together
@@ -29,8 +29,8 @@ class Place(NamedTuple):
         return points * self.size + self.origin
 
 
-def place_of(skin: Skin) -> Place:
-    low, high = skin.points.min(axis=0), skin.points.max(axis=0)
+def place_of(mesh: RenderMesh) -> Place:
+    low, high = mesh.points.min(axis=0), mesh.points.max(axis=0)
     return Place((low + high) / 2, float(np.linalg.norm(high - low)) or 1.0)
 
 
@@ -38,19 +38,19 @@ def integers(values: Array) -> bytes:
     return values.astype("<i4").tobytes()
 
 
-def _floats(values: Array) -> bytes:
+def floats(values: Array) -> bytes:
     return values.astype("<f4").tobytes()
 
 
-def packed_skin(skin: Skin, camera: Camera, place: Place) -> dict[str, Any]:
-    framing = framing_of(camera, skin.points)
+def packed_mesh(mesh: RenderMesh, camera: Camera, place: Place) -> dict[str, Any]:
+    framing = framing_of(camera, mesh.points)
     return {
-        "points": _floats(place.sent(skin.points)),
-        "normals": np.rint(skin.normals * 127).astype(np.int8).tobytes(),
-        "faces": integers(skin.faces),
-        "smooth": skin.smooth.tobytes(),
-        "coat": skin.coat and _packed_coat(skin.coat),
-        "slack": skin.slack / place.size,
+        "points": floats(place.sent(mesh.points)),
+        "normals": np.rint(mesh.normals * 127).astype(np.int8).tobytes(),
+        "faces": integers(mesh.faces),
+        "smooth": mesh.smooth.tobytes(),
+        "appearance": mesh.appearance and _packed_appearance(mesh.appearance),
+        "slack": mesh.slack / place.size,
         "colors": COLORS,
         "camera": {
             "eye": camera.eye.tolist(),
@@ -61,15 +61,22 @@ def packed_skin(skin: Skin, camera: Camera, place: Place) -> dict[str, Any]:
     }
 
 
-def _packed_coat(coat: Coat) -> dict[str, Any]:
+def _packed_appearance(appearance: Appearance) -> dict[str, Any]:
     """The images become the layers of one texture, so they get one size."""
-    if len(coat.images) > _MOST_IMAGES:
-        coat = replace(coat, tint=coat.at_corners(), images=())
-    if not coat.images:
-        return {"tint": coat.tint.tobytes(), "images": []}
-    side = min(max(256, *(max(image.size) for image in coat.images)), int(np.sqrt(_MOST_TEXELS / len(coat.images))))
-    images = [_jpeg(image.resize((side, side))) for image in coat.images]
-    return {"tint": coat.tint.tobytes(), "uv": _floats(coat.uv), "image": integers(coat.image), "images": images}
+    if len(appearance.images) > _MOST_IMAGES:
+        appearance = replace(appearance, tint=appearance.at_corners(), images=())
+    if not appearance.images:
+        return {"tint": appearance.tint.tobytes(), "images": []}
+    side = min(
+        max(256, *(max(image.size) for image in appearance.images)), int(np.sqrt(_MOST_TEXELS / len(appearance.images)))
+    )
+    images = [_jpeg(image.resize((side, side))) for image in appearance.images]
+    return {
+        "tint": appearance.tint.tobytes(),
+        "uv": floats(appearance.uv),
+        "image": integers(appearance.image),
+        "images": images,
+    }
 
 
 def _jpeg(image: Any) -> bytes:
@@ -79,4 +86,12 @@ def _jpeg(image: Any) -> bytes:
 
 
 def packed_strokes(strokes: list[Stroke], place: Place) -> list[dict[str, Any]]:
-    return [{"ends": _floats(place.sent(s.segments)), "color": s.color, "width": s.width} for s in strokes]
+    return [
+        {
+            "ends": floats(place.sent(stroke.segments)),
+            "color": stroke.color,
+            "width": stroke.width,
+            "hidden": stroke.hidden,
+        }
+        for stroke in strokes
+    ]

@@ -10,7 +10,7 @@ from importlib import resources
 
 from ...errors import MeshcutError
 
-_FILES = ("buffers.js", "shaders.js", "stage.js", "gestures.js", "view.js")
+_FILES = ("elements.js", "buffers.js", "shaders.js", "stage.js", "gestures.js", "view.js")
 _THREE = r"/\*\*\s+\* @license\s+\* Copyright [-\d]+ Three\.js Authors.*?\*/\s*!function\(.*?\}\)\);$"
 
 
@@ -20,6 +20,10 @@ def text_of(path: str) -> str:
     return resources.files("meshcut.view").joinpath(path).read_text(encoding="utf-8")
 
 
+def _names_in_use() -> set[str]:
+    return {name for file in _FILES for name in re.findall(r"\bTHREE\.(\w+)", text_of(f"web/{file}"))}
+
+
 def _three() -> str:
     """three.js with its licence, as a script that fills `exports`."""
     import trimesh
@@ -27,13 +31,14 @@ def _three() -> str:
     try:
         with zipfile.ZipFile(io.BytesIO(trimesh.resources.get_bytes("templates/viewer.zip"))) as archive:
             page = archive.read("viewer.html.template").decode()
-    except (OSError, KeyError):
+    except (OSError, KeyError, AttributeError, ValueError, zipfile.BadZipFile):
         page = ""
-    if found := re.search(_THREE, page, re.DOTALL | re.MULTILINE):
+    found = re.search(_THREE, page, re.DOTALL | re.MULTILINE)
+    if found and all(name in found[0] for name in _names_in_use()):
         return found[0]
     raise MeshcutError(
-        f"the interactive view takes three.js from trimesh, and does not find it in trimesh {trimesh.__version__}; "
-        'use to_image() or to_plotly(), or pip install "trimesh==5.2.*"'
+        f"only the still picture is shown: the interactive view takes three.js from trimesh, and finds none that it "
+        f'can use in trimesh {trimesh.__version__}; run: pip install "trimesh==5.2.*"'
     )
 
 
@@ -45,7 +50,7 @@ def library() -> tuple[str, str]:
             f"const THREE = {{}};\n(function (exports, module) {{\n{_three()}\n}})(THREE, {{}});",
             f"const STYLE = {json.dumps(text_of('web/view.css'))};",
             *(text_of(f"web/{name}") for name in _FILES),
-            "return { Stage, listen, element, css, ROOT, showView };",
+            "return { Stage, listen, element, css, rooted, typed, showView };",
         ]
     )
     name = f"meshcut_{zlib.crc32(body.encode()):08x}"

@@ -6,10 +6,10 @@
 
 const PAINT_ROW = 1024; // triangles in a row of the paint's texture
 
-function sampleMaterial(hasCoat, images) {
+function sampleMaterial(hasAppearance, images) {
   return new THREE.ShaderMaterial({
     side: THREE.DoubleSide,
-    defines: { COAT: hasCoat, IMAGES: images !== null },
+    defines: { APPEARANCE: hasAppearance, IMAGES: images !== null },
     uniforms: { images: { value: images } },
     vertexShader: `
       attribute vec3 tint, texel;
@@ -20,7 +20,7 @@ function sampleMaterial(hasCoat, images) {
         vec4 seen = viewMatrix * vec4(position, 1.0);
         triangle = float(gl_VertexID / 3 + 1);
         facing = vec4(mat3(viewMatrix) * normal, seen.z);
-        #ifdef COAT
+        #ifdef APPEARANCE
           own = tint;
         #endif
         #ifdef IMAGES
@@ -35,7 +35,7 @@ function sampleMaterial(hasCoat, images) {
       varying vec3 own, place;
       void main() {
         vec3 color = vec3(0.0);
-        #ifdef COAT
+        #ifdef APPEARANCE
           color = clamp(own, 0.0, 1.0);
         #endif
         #ifdef IMAGES
@@ -97,28 +97,35 @@ function reliefMaterial(uniforms) {
   });
 }
 
-// Fills the canvas. A triangle's paint is a colour, and how far that covers the mesh's own.
-function paintMaterial(uniforms, hasCoat) {
+// The lit colour of a sample under some paint, which is a colour and how far that covers the mesh's own.
+const PAINTED = `
+  uniform highp sampler2D samples;
+  uniform sampler2D relief;
+  uniform int density; // samples along each side of a pixel: 1 or 2
+  vec3 painted(vec4 found, vec4 color) {
+    #ifdef APPEARANCE
+      vec3 own = vec3((ivec3(found.w) >> ivec3(0, 8, 16)) & 255) / 255.0;
+      // Under a veil only the brightness shows, since a hue would make a label look like another.
+      color.rgb = color.a == 0.0 ? own : color.rgb * mix(0.3 + dot(own, vec3(0.4, 0.6, 0.2)), 1.0, color.a);
+    #endif
+    return min(color.rgb * found.y, 1.0);
+  }`;
+
+// Fills the canvas with each triangle's paint.
+function paintMaterial(uniforms, hasAppearance) {
   return new THREE.ShaderMaterial({
     depthTest: false,
-    defines: { COAT: hasCoat, ROW: PAINT_ROW },
+    defines: { APPEARANCE: hasAppearance, ROW: PAINT_ROW },
     uniforms,
     vertexShader: FILLS,
     fragmentShader: `
-      uniform highp sampler2D samples;
-      uniform sampler2D paint, relief;
-      uniform int density; // samples along each side of a pixel: 1 or 2
+      ${PAINTED}
+      uniform sampler2D paint;
       vec3 colorAt(ivec2 at) {
         vec4 found = texelFetch(samples, at, 0);
         if (found.x == 0.0) return vec3(1.0);
         int triangle = int(found.x) - 1;
-        vec4 color = texelFetch(paint, ivec2(triangle & (ROW - 1), int((found.x - 1.0) / float(ROW))), 0);
-        #ifdef COAT
-          vec3 own = vec3((ivec3(found.w) >> ivec3(0, 8, 16)) & 255) / 255.0;
-          // Under a veil only the brightness shows, since a hue would make a label look like another.
-          color.rgb = color.a == 0.0 ? own : color.rgb * mix(0.3 + dot(own, vec3(0.4, 0.6, 0.2)), 1.0, color.a);
-        #endif
-        return min(color.rgb * found.y, 1.0);
+        return painted(found, texelFetch(paint, ivec2(triangle & (ROW - 1), int((found.x - 1.0) / float(ROW))), 0));
       }
       void main() {
         float factor = texelFetch(relief, ivec2(gl_FragCoord.xy), 0).r;
@@ -131,18 +138,64 @@ function paintMaterial(uniforms, hasCoat) {
   });
 }
 
-// Each segment is a quad on the screen, of which a capsule is drawn: strong where its axis is in front, or faint.
-function strokeMaterial(uniforms, { color, width }, isFaint) {
+// Decals are small triangles on the mesh with paint of their own, so that a colour can end inside a face. They show
+// on the samples that lie at their height.
+function decalMaterial(uniforms, hasAppearance) {
   return new THREE.ShaderMaterial({
     transparent: true,
     depthTest: false,
-    // The stencil lets a pixel be inked faintly just once, where capsules overlap.
+    side: THREE.DoubleSide,
+    defines: { APPEARANCE: hasAppearance },
+    uniforms,
+    vertexShader: `
+      attribute vec4 ink;
+      flat varying vec4 own;
+      varying float height;
+      void main() {
+        vec4 seen = viewMatrix * vec4(position, 1.0);
+        own = ink;
+        height = seen.z;
+        gl_Position = projectionMatrix * seen;
+      }`,
+    fragmentShader: `
+      ${PAINTED}
+      uniform float pixel, slack;
+      flat varying vec4 own;
+      varying float height;
+      vec4 colorAt(ivec2 at, float reach) {
+        vec4 found = texelFetch(samples, at, 0);
+        return found.x != 0.0 && abs(found.z - height) <= reach ? vec4(painted(found, own), 1.0) : vec4(0.0);
+      }
+      void main() {
+        float reach = slack + 0.5 * pixel + min(fwidth(height), 6.0 * pixel);
+        ivec2 at = ivec2(gl_FragCoord.xy) * density;
+        vec4 sum = colorAt(at, reach);
+        if (density == 2) sum += colorAt(at + ivec2(1, 0), reach) + colorAt(at + ivec2(0, 1), reach) + colorAt(at + 1, reach);
+        if (sum.a == 0.0) discard;
+        float factor = texelFetch(relief, ivec2(gl_FragCoord.xy), 0).r;
+        gl_FragColor = vec4(sum.rgb / sum.a * factor, sum.a / float(density * density));
+      }`,
+  });
+}
+
+// Each segment is a quad on the screen, of which a capsule is drawn: strong where its axis is in front, or faint.
+function strokeMaterial(uniforms, { color, width, hidden }, isFaint) {
+  return new THREE.ShaderMaterial({
+    transparent: true,
+    depthTest: false,
+    // The stencil lets a pixel be inked faintly just once, where capsules overlap. It holds the opacity, so
+    // that a dot still shows over the faint line through it.
     stencilWrite: isFaint,
-    stencilRef: 1,
+    stencilRef: Math.round(255 * hidden),
     stencilFunc: THREE.NotEqualStencilFunc,
     stencilZPass: THREE.ReplaceStencilOp,
     defines: { FAINT: isFaint },
-    uniforms: { ...uniforms, color: { value: color.map((value) => value / 255) }, width: { value: width } },
+    uniforms: {
+      ...uniforms,
+      color: { value: color.map((value) => value / 255) },
+      width: { value: width },
+      hidden: { value: hidden },
+    },
     vertexShader: `
       uniform vec2 size;
       uniform float width, scale, pixel;
@@ -161,7 +214,7 @@ function strokeMaterial(uniforms, { color, width }, isFaint) {
       uniform int density;
       uniform vec2 size;
       uniform vec3 color;
-      uniform float width, scale, pixel, slack;
+      uniform float width, hidden, scale, pixel, slack;
       flat varying vec3 start, run;
       bool isClear(vec3 point, vec2 shift) {
         vec4 found = texelFetch(samples, ivec2(clamp(point.xy + shift, vec2(0.0), size - 1.0) * float(density)), 0);
@@ -173,7 +226,7 @@ function strokeMaterial(uniforms, { color, width }, isFaint) {
         float gap = distance(gl_FragCoord.xy, axis.xy), radius = width * scale / 2.0;
         #ifdef FAINT
           if (gap > 0.75 * radius) discard;
-          gl_FragColor = vec4(color, 0.26);
+          gl_FragColor = vec4(color, hidden);
         #else
           // The axis lies between samples, so any around it will do.
           vec2 a = vec2(1.0, 1.0), b = vec2(1.0, -1.0);

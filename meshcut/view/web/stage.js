@@ -4,6 +4,7 @@
 let sharedRenderer = null;
 let losses = 0; // of its context, each of which empties the stages' samples
 const REST = 150; // milliseconds after its last move at which the mesh is drawn again, with smooth outlines
+const FILLED = 0.9; // the share of its room that the mesh takes, as in camera.py
 
 function renderer() {
   if (!sharedRenderer) {
@@ -23,7 +24,7 @@ class Stage {
   // `mesh` is what packing.py makes.
   static async of(mesh) {
     renderer();
-    return new Stage(mesh, mesh.coat?.images.length ? await textureOf(mesh.coat.images) : null);
+    return new Stage(mesh, mesh.appearance?.images.length ? await textureOf(mesh.appearance.images) : null);
   }
 
   constructor(mesh, images) {
@@ -32,7 +33,7 @@ class Stage {
     this.home = mesh.camera;
     this.images = images;
     this.colors = mesh.colors;
-    this.skin = drawable(geometryOf(mesh, this.points, this.faces), sampleMaterial(!!mesh.coat, images));
+    this.mesh = drawable(geometryOf(mesh, this.points, this.faces), sampleMaterial(!!mesh.appearance, images));
     const nearest = { minFilter: THREE.NearestFilter, magFilter: THREE.NearestFilter };
     this.samples = new THREE.WebGLRenderTarget(1, 1, { type: THREE.FloatType, ...nearest });
     this.relief = new THREE.WebGLRenderTarget(1, 1, { depthBuffer: false, ...nearest });
@@ -44,12 +45,15 @@ class Stage {
     this.uniforms = Object.fromEntries(all.map(([name, value]) => [name, { value }]));
     const sheet = new THREE.PlaneGeometry(2, 2);
     this.shadows = drawable(sheet, reliefMaterial(this.uniforms));
-    this.scene = new THREE.Scene().add(drawable(sheet, paintMaterial(this.uniforms, !!mesh.coat)));
+    this.scene = new THREE.Scene().add(drawable(sheet, paintMaterial(this.uniforms, !!mesh.appearance)));
+    this.decals = drawable(new THREE.BufferGeometry(), decalMaterial(this.uniforms, !!mesh.appearance));
+    this.scene.add(Object.assign(this.decals, { renderOrder: -1, visible: false }));
     this.scene.background = new THREE.Color("white");
     this.camera = new THREE.OrthographicCamera();
     this.strokes = {}; // groups, by name
     this.materials = {}; // of strokes; they are kept, since disposing of the last would drop its compiled shader
     this.lineScale = 1;
+    this.headroom = () => 0; // the pixels above the mesh that a title needs
     this.canvas = document.createElement("canvas");
     this.goHome();
 
@@ -59,7 +63,7 @@ class Stage {
 
   // Frees the GPU's copies, which the next drawing makes again. An output is never told that it was removed.
   release() {
-    for (const root of [this.scene, this.skin]) root.traverse((object) => object.geometry?.dispose());
+    for (const root of [this.scene, this.mesh]) root.traverse((object) => object.geometry?.dispose());
     for (const texture of [this.images, this.paint].filter(Boolean)) {
       texture.dispose();
       texture.needsUpdate = true;
@@ -76,14 +80,41 @@ class Stage {
     this.redraw();
   }
 
+  // Closes in on a ball, from a direction.
+  goTo({ center, radius, eye }) {
+    const direction = new THREE.Vector3(...eye);
+    this.camera.quaternion.setFromRotationMatrix(new THREE.Matrix4().lookAt(direction, new THREE.Vector3(), this.up));
+    this.middle = new THREE.Vector3(...center);
+    const side = Math.min(this.canvas.clientWidth, this.canvas.clientHeight);
+    this.zoom = THREE.MathUtils.clamp((this.zoom * this.pixel * side) / (2 * radius), 1, 1e3);
+    this.redraw();
+  }
+
+  // Takes over the direction of another stage's camera, and its place if that has closed in.
+  lookAs(other) {
+    this.camera.quaternion.copy(other.camera.quaternion);
+    if (other.zoom !== 1) Object.assign(this, { zoom: other.zoom, middle: other.middle.clone() });
+    this.redraw();
+  }
+
+  // The size of a pixel, in the mesh's units.
   get pixel() {
     const [width, height] = this.home.span;
-    return (Math.max(width / this.canvas.clientWidth, height / this.canvas.clientHeight) || 1) / this.zoom;
+    const { clientWidth, clientHeight } = this.canvas;
+    const rows = Math.min(clientHeight, Math.max(clientHeight - 2 * this.headroom(), clientHeight / 2) / FILLED);
+    return (Math.max(width / clientWidth, height / rows) || 1) / this.zoom;
   }
 
   // The direction that has these coordinates on the screen: right, up and towards the eye.
   direction(x, y, z) {
     return new THREE.Vector3(x, y, z).applyQuaternion(this.camera.quaternion);
+  }
+
+  // The point under a pixel that lies in front of the whole mesh.
+  pointInFront(x, y) {
+    const [right, up] = [x - this.canvas.clientWidth / 2, this.canvas.clientHeight / 2 - y];
+    const depth = 1 - this.middle.dot(this.direction(0, 0, 1));
+    return this.direction(right * this.pixel, up * this.pixel, depth).add(this.middle).toArray();
   }
 
   turn(dx, dy) {
@@ -111,21 +142,38 @@ class Stage {
   }
 
   // The colours are those of figure.py: areas, as many seeds, and bare. Areas cover the mesh's own by `veil`.
-  setPaint(view, veil = 1) {
+  inks(veil) {
     const bare = this.colors.length - 1;
     const bytes = this.colors.flatMap((color, i) => [...color, i === bare ? 0 : i < bare / 2 ? 255 * veil : 255]);
-    const colors = new Uint32Array(Uint8Array.from(bytes).buffer);
+    return new Uint32Array(Uint8Array.from(bytes).buffer);
+  }
+
+  // `view` has the number of a colour for each triangle.
+  setPaint(view, veil = 1) {
+    const colors = this.inks(veil);
     const texels = new Uint32Array(this.paint.image.data.buffer);
     for (let i = 0; i < view.byteLength; i++) texels[i] = colors[view.getUint8(i)];
     this.paint.needsUpdate = true;
     this.redraw();
   }
 
+  setDecals({ corners, paint }, veil = 1) {
+    const colors = this.inks(veil);
+    const ink = Uint32Array.from({ length: 3 * paint.byteLength }, (_, i) => colors[paint.getUint8(Math.floor(i / 3))]);
+    this.decals.geometry.dispose();
+    this.decals.geometry = new THREE.BufferGeometry()
+      .setAttribute("position", new THREE.BufferAttribute(typed(Float32Array, corners), 3))
+      .setAttribute("ink", new THREE.BufferAttribute(new Uint8Array(ink.buffer), 4, true));
+    this.decals.visible = ink.length > 0;
+    this.redraw();
+  }
+
   // Replaces the strokes that were set under a name, and returns an object for each, whose `visible` can be set.
-  setStrokes(name, strokes) {
+  // Those of a higher `layer` are drawn later.
+  setStrokes(name, strokes, layer = 0) {
     const old = this.strokes[name];
     this.strokes[name] = new THREE.Group();
-    strokes.forEach((stroke, i) => this.strokes[name].add(this.strokeOf(stroke, i / strokes.length)));
+    strokes.forEach((stroke, i) => this.strokes[name].add(this.strokeOf(stroke, 2 * layer + i / strokes.length)));
     this.scene.add(this.strokes[name]);
     if (old) {
       this.scene.remove(old);
@@ -137,8 +185,8 @@ class Stage {
 
   strokeOf(stroke, order) {
     const geometry = quadsOf(typed(Float32Array, stroke.ends));
-    const passes = [true, false].map((isFaint) => {
-      const key = [stroke.color, stroke.width, isFaint];
+    const passes = (stroke.hidden ? [true, false] : [false]).map((isFaint) => {
+      const key = [stroke.color, stroke.width, stroke.hidden, isFaint];
       this.materials[key] ??= strokeMaterial(this.uniforms, stroke, isFaint);
       return Object.assign(drawable(geometry, this.materials[key]), { renderOrder: order + (isFaint ? 0 : 1) });
     });
@@ -152,7 +200,7 @@ class Stage {
   // What a projection or a set of samples is valid for.
   get outlook() {
     const { canvas, middle, camera } = this;
-    return String([canvas.clientWidth, canvas.clientHeight, this.zoom, middle.toArray(), camera.quaternion.toArray()]);
+    return String([canvas.clientWidth, canvas.clientHeight, this.pixel, middle.toArray(), camera.quaternion.toArray()]);
   }
 
   draw(isAtRest = !this.sampled) {
@@ -191,33 +239,37 @@ class Stage {
     samples.setSize(most * width, most * height);
     samples.viewport.set(0, 0, width, height).multiplyScalar(this.uniforms.density.value);
     renderer().setRenderTarget(samples);
-    renderer().render(this.skin, camera);
+    renderer().render(this.mesh, camera);
     this.relief.setSize(width, height);
     renderer().setRenderTarget(this.relief);
     renderer().render(this.shadows, camera);
     renderer().setRenderTarget(null);
   }
 
-  // Each point as (column, row, height towards the eye), kept until the camera moves.
-  projected() {
-    const { points, canvas, middle, pixel } = this;
-    const [columns, rows] = [canvas.clientWidth, canvas.clientHeight];
-    const key = this.outlook;
-    if (this.projection?.key !== key) {
-      const [at, point] = [new Float32Array(points.length), new THREE.Vector3()];
-      const inverse = this.camera.quaternion.clone().invert();
-      for (let i = 0; i < points.length; i += 3) {
-        point.fromArray(points, i).sub(middle).applyQuaternion(inverse).divideScalar(pixel);
-        point.set(columns / 2 + point.x, rows / 2 - point.y, point.z).toArray(at, i);
-      }
-      this.projection = { key, at };
+  // Each of some points as (column, row, height towards the eye), in pixels.
+  project(points) {
+    const { middle, pixel } = this;
+    const [columns, rows] = [this.canvas.clientWidth, this.canvas.clientHeight];
+    const [at, point] = [new Float32Array(points.length), new THREE.Vector3()];
+    const inverse = this.camera.quaternion.clone().invert();
+    for (let i = 0; i < points.length; i += 3) {
+      point.fromArray(points, i).sub(middle).applyQuaternion(inverse).divideScalar(pixel);
+      point.set(columns / 2 + point.x, rows / 2 - point.y, point.z).toArray(at, i);
     }
+    return at;
+  }
+
+  // The mesh's own points, kept until the camera moves.
+  projected() {
+    const key = this.outlook;
+    if (this.projection?.key !== key) this.projection = { key, at: this.project(this.points) };
     return this.projection.at;
   }
 
   // The nearest triangle under a pixel, the point on it and its nearest corner; or null. A brush asks many times for
   // each move of the pointer, so this works on the kept projection, not by three.js's ray caster.
-  hit(x, y) {
+  // With `level`, it is the triangle nearest to that height, which may lie behind others.
+  hit(x, y, level = null) {
     const [at, { faces, points }] = [this.projected(), this];
     let best = null;
     for (let first = 0; first < faces.length; first += 3) {
@@ -228,10 +280,11 @@ class Stage {
       const u = bx * cy - by * cx, v = cx * ay - cy * ax, w = ax * by - ay * bx, sum = u + v + w;
       if (u * v < 0 || v * w < 0 || w * u < 0 || sum === 0) continue;
       const height = (u * at[a + 2] + v * at[b + 2] + w * at[c + 2]) / sum + (sum < 0 ? 0.01 : 0);
-      if (best && height <= best.height) continue;
+      const rank = level === null ? height : -Math.abs(height - level);
+      if (best && rank <= best.rank) continue;
       const shares = [u / sum, v / sum, w / sum];
       const point = [0, 1, 2].map((k) => (u * points[a + k] + v * points[b + k] + w * points[c + k]) / sum);
-      best = { height, triangle: first / 3, point, corner: faces[first + shares.indexOf(Math.max(...shares))] };
+      best = { rank, height, triangle: first / 3, point, corner: faces[first + shares.indexOf(Math.max(...shares))] };
     }
     return best;
   }

@@ -1,4 +1,4 @@
-// Starts a view in a page or in a notebook's output. Where that fails, the element keeps its picture.
+// Starts a view in a page or in a notebook's output. Where that fails, the element keeps its picture, and says why.
 
 async function inflated(value) {
   if (value === null || typeof value !== "object") return value;
@@ -28,7 +28,8 @@ async function start(key, { name, source, content }) {
     }
     for (const host of hosts) await globalThis[name].showView(host, await inflated(content));
   } catch (error) {
-    console.warn("meshcut: the view stays a picture.", error);
+    const textContent = `Only the still picture is shown: the interactive view did not start (${error.message}).`;
+    for (const host of hosts) host.append(Object.assign(document.createElement("p"), { textContent }));
   } finally {
     for (const host of hosts) host.style.visibility = "";
   }

@@ -17,6 +17,7 @@ from meshcut import InputError
 from meshcut.scene.palette import AREAS
 from meshcut.view import reduction
 from meshcut.view.figure import BARE
+from picking import centroids, click, paint_of, run, send
 from pictures import shade_of
 from shapes import sphere, together, torus, two_tori
 
@@ -24,48 +25,28 @@ anywidget = pytest.importorskip("anywidget")
 RING = meshcut.load(torus(24, 12))
 
 
-def send(picker, kind, **values):
-    event = {"type": kind, "token": kind + str(values), "mode": picker.mode, "label": picker.label} | values
-    picker._handle_custom_msg(event, [])
-    assert picker._frame["token"] == event["token"]
-
-
-def click(picker, points, radius=0.0, **values):
-    points = picker._place.sent(np.reshape(points, (-1, 3))).tolist()
-    send(picker, "click", points=points, radius=radius / picker._place.size, **values)
-
-
-def paint_of(picker):
-    """By face, on a mesh that is drawn whole."""
-    return np.frombuffer(picker._frame["paint"], np.uint8)[np.argsort(picker._skin.face_id)]
-
-
-def run(picker, **names):
-    exec(picker.code, names := {"meshcut": meshcut, "surface": picker.surface} | names)
-    return names["result"]
-
-
-def centroids(surface):
-    return surface.vertices[surface.faces].mean(axis=1)
-
-
 FACES = st.lists(st.integers(0, 11).map(lambda i: 48 * i), min_size=1, max_size=3)
 
 
 @settings(max_examples=15)
-@given(st.lists(st.one_of(st.tuples(FACES, st.integers(0, 3)), st.sampled_from(["undo", "clear"])), max_size=7))
+@given(st.lists(st.one_of(st.tuples(FACES, st.integers(0, 3)), st.sampled_from(["undo", "redo", "clear"])), max_size=7))
 def test_any_history_gives_the_seeds_of_a_plain_model_and_the_labels_of_segment(steps):
-    picker, states = meshcut.pick(RING, weights="length"), [{}]
+    picker, states, undone = meshcut.pick(RING, weights="length"), [{}], []
     for step in steps:
         if step == "undo":
             picker.undo()
-            states = states[:-1] or states
+            undone += [states.pop()] if len(states) > 1 else []
+        elif step == "redo":
+            picker.redo()
+            states += [undone.pop()] if undone else []
         elif step == "clear":
             picker.clear()
-            states += [{}] * bool(states[-1])
+            if states[-1]:
+                states, undone = [*states, {}], []
         else:
             picker.add(step[0], label=step[1])
             states.append(states[-1] | dict.fromkeys(*step))
+            undone = []
     used = sorted(set(states[-1].values()))
     assert picker.seeds == [sorted(face for face, label in states[-1].items() if label == each) for each in used]
     assert picker.names == [f"part {label}" for label in used]
@@ -85,9 +66,9 @@ def test_the_result_is_that_of_a_script_and_of_the_printed_code():
         expected = meshcut.segment(RING, picker.seeds, weights=weights)
         for found in (picker.result, run(picker, weights=noise)):
             assert np.array_equal(found.labels, expected.labels) and found.weight == expected.weight
-    send(picker, "weights", value="length")
+    send(picker, "option", name="weights", value="length")
     assert picker.weights == "length" and "weights='length'" in picker.code
-    send(picker, "weights", value="given")
+    send(picker, "option", name="weights", value="given")
     assert np.array_equal(picker.weights, noise)
 
 
@@ -115,11 +96,11 @@ def test_a_click_on_a_reduced_mesh_names_the_true_face(monkeypatch):
     monkeypatch.setattr(reduction, "MOST_TRIANGLES", 300)
     surface = meshcut.load(torus(60, 30))
     picker = meshcut.pick(surface, weights="length")
-    hidden = np.setdiff1d(np.arange(surface.n_faces), picker._skin.face_id)[[0, 1500]]
+    hidden = np.setdiff1d(np.arange(surface.n_faces), picker._session.drawn.face_id)[[0, 1500]]
     for label, face in enumerate(hidden):
         click(picker, centroids(surface)[face], label=label)
-    assert picker.seeds == hidden[:, None].tolist() and len(picker._frame["paint"]) <= 300
-    assert len(picker._frame["strokes"][0]["ends"]) == 24 * len(picker.result.borders.edges)
+    assert picker.seeds == hidden[:, None].tolist() and len(picker._frame["scene"]["paint"]) <= 300
+    assert len(picker._frame["scene"]["strokes"][0]["ends"]) == 24 * len(picker.result.borders.edges)
 
 
 def test_the_brush_stays_on_its_side_of_a_wall():
@@ -138,7 +119,7 @@ def test_an_error_is_shown_and_loses_no_seeds():
     assert picker.seeds == [[0], [300]] and picker.result is None
     picker.weights = "length"
     assert picker.error is None and picker._frame["error"] == "" and picker.result.n_parts == 2
-    send(picker, "weights", value="heavy")
+    send(picker, "option", name="weights", value="heavy")
     assert "'heavy' is not known" in picker._frame["error"] and picker.result.n_parts == 2
 
 
@@ -147,7 +128,7 @@ def test_ctrl_c_loses_no_seeds_and_leaves_no_stale_result(monkeypatch):
         raise KeyboardInterrupt
 
     picker = meshcut.pick(RING, [0, 300])
-    monkeypatch.setattr("meshcut.view.picker.seeds.segment", interrupted)
+    monkeypatch.setattr("meshcut.picker.modes.seeds.segment", interrupted)
     with pytest.raises(KeyboardInterrupt):
         picker.add(150, label=2)
     assert picker.seeds == [[0], [300], [150]] and picker.result is None and "interrupted" in picker._frame["error"]
@@ -173,7 +154,7 @@ def test_the_girth_is_that_at_the_last_click():
     click(picker, centroids(RING)[5])
     assert picker.picks == [pytest.approx(centroids(RING)[5])] and picker.weights is None
     for tape in (False, True):
-        send(picker, "tape", value=tape)
+        send(picker, "option", name="tape", value=tape)
         assert picker.result.length == run(picker).length == meshcut.girth(RING, picker.picks[0], tape=tape).length
 
 
@@ -210,6 +191,14 @@ def test_without_a_kernel_it_is_a_picture():
         (lambda picker: picker.add(1, label=-1), "label must be"),
         (lambda picker: setattr(picker, "mode", "lasso"), "mode='lasso'"),
         (lambda picker: setattr(picker, "weights", [1, 2]), "weights has shape"),
+        (lambda picker: setattr(picker, "borders", "round"), "borders='round'"),
+        (lambda picker: setattr(picker, "normal", (0, 0, 0)), "not zero"),
+        (lambda picker: picker.remove(7), "there is no label 7"),
+        (lambda picker: picker.move(0, 5), "'seeds' has no points"),
+        (lambda picker: picker.choose_shorter(1), "'seeds' has no handles"),
+        (lambda _: meshcut.pick(RING, mode="loop").move(0, 5), "there is no point 0"),
+        (lambda _: meshcut.pick(RING, mode="handles").choose_shorter(np.nan), "length must be"),
+        (lambda _: meshcut.pick(RING, file=3), "file must be"),
         (lambda _: meshcut.pick(RING, 5), "seeds must be a list"),
         (lambda _: meshcut.pick(RING, names="ab"), "names must be a list"),
         (lambda _: meshcut.pick(RING, height=5), "height must be"),

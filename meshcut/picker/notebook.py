@@ -1,14 +1,10 @@
-"""Clicking on a mesh in a notebook.
-
-A `Mode` keeps the clicks of one kind, calls the public function that they are for, and says what to draw: `seeds.py`
-has the one for `segment`, and `curves.py` the others. `widget.py` joins them to `picker.js` in the browser.
-"""
+"""`pick`, which makes the notebook's widget, or says what to install for it."""
 
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from ...errors import InputError
-from ...typing import MeshLike, PickMode, Point, SeedSets, Weights
+from ..errors import InputError
+from ..typing import FilePath, MeshLike, PickMode, Point, SeedSets, Weights
 
 __all__ = ["Picker", "pick"]
 
@@ -40,8 +36,12 @@ def pick(
     eye: Point | None = None,
     up: Point | None = None,
     height: int = 520,
+    borders: str = "edges",
+    file: FilePath | None = None,
 ) -> Picker:
-    """A notebook widget on which to click seeds, paths, girths or handles. It needs the extra `notebook`.
+    """A notebook widget on which to click parts, planes, paths, girths or handles, and save the result.
+
+    It needs the extra `notebook`. The command `meshcut pick` opens the same picker with no notebook.
 
     Parameters
     ----------
@@ -51,7 +51,7 @@ def pick(
         Those to start from, as `segment` takes them.
     names : list of str, optional
         A name for each label.
-    mode : {"seeds", "path", "loop", "girth", "handles"}, default "seeds"
+    mode : {"seeds", "plane", "path", "loop", "girth", "handles"}, default "seeds"
         What a click does at first.
     weights : str or (E,) array, optional
         By default those of each mode's function.
@@ -59,11 +59,21 @@ def pick(
         The view, as in `show`.
     height : int, default 520
         That of the canvas, in pixels.
+    borders : {"edges", "smooth", "flat"}, default "edges"
+        How the borders of parts run at first. Unless along edges, paths and loops are smooth.
+    file : str or PathLike, optional
+        A .json file that keeps the clicks, names and settings after each change. If it exists the picker starts from
+        it, and not from `seeds`, `names`, `mode`, `weights` and `borders`.
 
     Returns
     -------
     Picker
         The widget. Its `.result` is what the mode's function returns for the clicks.
+
+    Raises
+    ------
+    InputError
+        If `file` was saved for another mesh, is damaged, or is in a newer version of the format.
 
     Notes
     -----
@@ -80,4 +90,15 @@ def pick(
     >>> picker.seeds, picker.result.n_parts
     ([[0], [40, 41]], 2)
     """
-    return Picker(surface, seeds, names=names, mode=mode, weights=weights, eye=eye, up=up, height=height)
+    return Picker(
+        surface,
+        seeds,
+        names=names,
+        mode=mode,
+        weights=weights,
+        eye=eye,
+        up=up,
+        height=height,
+        borders=borders,
+        file=file,
+    )

@@ -99,6 +99,18 @@ def test_a_path_and_an_error_show_in_the_widget(lab, picker):
     assert picker.status == lab.value("picker.error") and len(lab.value("picker.picks")) == 2
 
 
+def test_a_double_click_seeds_once(lab, picker):
+    lab.page.mouse.move(*picker.place(-0.5, 0.05))
+    for count, shift in ((1, 0), (2, 0.012)):  # a hand moves a little, onto another face
+        lab.page.mouse.move(*picker.place(-0.5 + shift, 0.05 + shift))
+        lab.page.mouse.down(click_count=count)
+        lab.page.mouse.up(click_count=count)
+    picker.settle()
+    assert len(lab.value("picker.seeds")[0]) == 1
+    picker.press("Undo")
+    assert lab.value("picker.seeds") == []
+
+
 def test_names_stay_text(lab, picker):
     assert picker.button(NAME).count() == 1
     assert lab.page.locator(".meshcut-title, .meshcut-name").all_text_contents() == [NAME] * 3
@@ -127,3 +139,44 @@ def test_show_is_the_picture_at_once_and_fits_any_width(lab, folder):
         assert legend["x"] + legend["width"] <= outer["x"] + outer["width"] <= width
         assert legend["y"] + legend["height"] <= outer["y"] + outer["height"]
     lab.page.set_viewport_size({"width": 1300, "height": 1300})
+
+
+def test_the_notebook_keeps_its_shortcuts_and_a_cell_run_again_loses_nothing(lab, picker, folder):
+    picker.click(-0.5, 0.05)
+    seeds = lab.value("picker.seeds")
+    picker.key("x")  # which would cut the cell
+    with lab.page.expect_response(lambda response: response.request.method == "PUT" and ".ipynb" in response.url):
+        picker.key("Control+s")
+    assert "widget-view" in (folder / "notebook.ipynb").read_text()
+
+    old = picker.root.element_handle()
+    lab.page.keyboard.press("Shift+Enter")
+    old.wait_for_element_state("hidden")
+    picker.button("Restore").wait_for()
+    assert lab.value("picker.seeds") == []
+    picker.press("Restore")
+    assert lab.value("picker.seeds") == seeds
+
+
+def test_in_a_shadow_root_the_picker_has_its_style(lab, picker):
+    """As in marimo."""
+    size = picker.root.evaluate(
+        """(root) => {
+            const [parent, host] = [root.parentElement, document.createElement("div")];
+            parent.appendChild(host).attachShadow({ mode: "open" }).append(root);
+            const { clientWidth, clientHeight } = root.querySelector("canvas");
+            parent.replaceChildren(root);
+            return [clientWidth, clientHeight];
+        }"""
+    )
+    assert size[0] > 600 and size[1] == 300
+
+
+def test_without_three_js_the_picker_is_a_picture_with_the_reason(lab):
+    lab.value(
+        "[setattr(scripts := meshcut.view.web.scripts, '_THREE', 'not in any page'), scripts.library.cache_clear()]"
+    )
+    lab.value("__import__('warnings').simplefilter('ignore')")
+    lab.run_all()
+    assert "pip install" in lab.page.get_by_role("alert").filter(has_text="cannot start").inner_text()
+    lab.page.wait_for_function("document.querySelector('img[alt=\"The mesh\"]')?.naturalHeight === 300")
