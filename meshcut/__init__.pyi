@@ -42,6 +42,7 @@ from .results import Track as Track
 from .segmentation import necks as necks
 from .segmentation import refine_labels as refine_labels
 from .segmentation import segment as segment
+from .segmentation.smoothing import smooth_borders as smooth_borders
 from .surface import Surface as Surface
 from .surface import load as load
 from .surgery import cut_open as cut_open

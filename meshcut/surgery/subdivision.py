@@ -63,7 +63,9 @@ def _shares_in_parents(points: Floats, supports: Longs, shares: Floats, parents:
 def with_inlay(draft: Draft, inlaid: Inlay) -> Draft:
     if len(inlaid.parents) == 0:
         return draft
-    return split_faces(draft, inlaid.supports, inlaid.shares, inlaid.parents, inlaid.pieces)
+    split = split_faces(draft, inlaid.supports, inlaid.shares, inlaid.parents, inlaid.pieces)
+    split.vertices[len(draft.vertices) :] = inlaid.new_points(draft.vertices)
+    return split
 
 
 def inlaid(draft: Draft, tracks: list[Track]) -> tuple[Draft, Longs]:

@@ -87,3 +87,14 @@ def label_rows(surface: Surface, labels: Any, on: On | None, *, probabilities: b
         given = _integers(given, "give one probability p as np.column_stack([1 - p, p])" if probabilities else form)
     over, rows = fitting[0]
     return given[rows], over
+
+
+def label_borders(surface: Surface, labels: Array, on: On) -> Mask:
+    """The edges between faces, or joining vertices, of different labels, given as `label_rows` returns them."""
+    embedding = surface.embedding
+    if on == "vertices":
+        tails = labels[surface.numbering.vertex_id].take(embedding.tail)
+        return tails[0::2] != tails[1::2]
+    narrow = labels.astype(np.int8) if labels.min() >= -128 and labels.max() < 128 else labels  # stays in the cache
+    beside = np.pad(narrow[surface.numbering.face_id], (0, embedding.n_holes))[embedding.face]
+    return (beside[0::2] != beside[1::2]) & ~embedding.boundary

@@ -17,6 +17,8 @@ from .corners import cut_corners
 from .nodes import NewVertices
 from .thin import without_thin_pieces
 
+_GRID_STEP = 2**12  # in units of the last place
+
 
 class Inlay(NamedTuple):
     """How to split a mesh. The new vertices follow the old ones."""
@@ -28,9 +30,21 @@ class Inlay(NamedTuple):
     pairs: Longs  # (k, 2) the edges along the curves, in their order and direction
     owners: Longs  # (k,) the track, or the step, that each of those belongs to
 
+    def new_points(self, points: Floats) -> Floats:
+        """The positions of the new vertices.
+
+        Other programs' tests of crossing faces fail on faces that are in one plane but for rounding. So a coordinate
+        that all supports share stays exact, and any other is rounded to a grid that is far coarser than rounding.
+        """
+        corners = points[self.supports]
+        exact = np.einsum("nk,nkx->nx", self.shares, corners)
+        step = _GRID_STEP * np.spacing(abs(corners).max(initial=0))
+        step = min(step, np.exp2(np.floor(np.log2(1e-9 * np.ptp(corners, axis=1).max(initial=0) + 1e-290))))
+        return np.where(np.ptp(corners, axis=1) == 0, corners[:, 0], np.rint(exact / step) * step)
+
     def points(self, points: Floats) -> Floats:
         """The old vertices' positions, and then the new ones'."""
-        return np.vstack([points, np.einsum("nk,nkx->nx", self.shares, points[self.supports])])
+        return np.vstack([points, self.new_points(points)])
 
     def faces(self, faces: Longs) -> tuple[Longs, Longs]:
         """The faces after the split, and the old face of each."""

@@ -1,0 +1,164 @@
+"""`smooth_borders`: taking the zigzag out of the borders of a labelling, in place.
+
+`network` divides the borders into strands between junctions and creases. `guides` fits a spline to each, `tracer`
+follows it across the faces, and `audit` checks the outcome. `smoother` repeats these until it passes, and `planes` does
+likewise with flat sections. Labels by vertex, and smooth ones, are first made labels of the faces of a finer mesh.
+"""
+
+import numbers
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from ...curves.selections.labels import label_borders, label_rows
+from ...curves.smooth_results import with_tracks
+from ...curves.tracing import curves_of
+from ...errors import InputError
+from ...geometry.groups import sums
+from ...geometry.measures import face_areas
+from ...geometry.refinement import Refinement
+from ...geometry.tracks import check_tracks, track_across
+from ...kernels.arrays import Array, Longs
+from ...results import Cut, Segmentation, Track
+from ...surface import Surface, load
+from ...typing import Labels, MeshLike, On
+from .finer import along_tracks, between_vertices
+from .network import BorderNetwork
+from .planes import Flattener
+from .smoother import Smoother
+from .tracer import Steps, Tracer
+from .whole_faces import nearest_parts
+
+_WITHIN = 0.02  # as a share of the root of the area
+_WITHIN_EDGES = 1.5
+_FLAT_WITHIN = 0.1
+
+
+def smooth_borders(
+    surface: MeshLike,
+    labels: Labels | Cut | Segmentation,
+    *,
+    within: float | None = None,
+    flat: bool = False,
+    on: On | None = None,
+) -> Segmentation:
+    """Take the zigzag out of the borders of a labelling, and leave them where they are.
+
+    The parts, their labels and the junctions between them stay, and each part keeps its area to within 2%. A border
+    that runs in a sharp crease stays in it.
+
+    Parameters
+    ----------
+    surface : MeshLike
+        A `Surface`, or anything that `load` takes.
+    labels : Labels
+        Whatever `split` takes: a `Cut`, a `Segmentation`, or an integer for each face, input polygon or vertex.
+    within : float, optional
+        The farthest that a border may move. The default is 2% of the root of the area, and at least one and a half of
+        the borders' edges. A border may then move 10% of that root to become flat.
+    flat : bool, default False
+        Put each border in a plane near it, where one separates the same parts, and leave the others smooth. A plane
+        may leave a crease, and change a part's area by up to 20%.
+    on : {"faces", "vertices"}, optional
+        What `labels` is over. By default its length tells, as in `split`.
+
+    Returns
+    -------
+    Segmentation
+        A smooth one, whose `labels` are by face. Its `weight` is the length of the borders, and `exact` is False.
+
+    Notes
+    -----
+    About linear time.
+
+    Examples
+    --------
+    >>> import meshcut, trimesh
+    >>> ball = trimesh.creation.icosphere(3)
+    >>> smooth = meshcut.smooth_borders(ball, ball.triangles_center[:, 2] > 0.6)
+    >>> round(smooth.borders.length, 1)
+    5.0
+    """
+    if within is not None and (
+        isinstance(within, bool) or not isinstance(within, numbers.Real) or not 0 <= float(within) < np.inf
+    ):
+        raise InputError(f"within must be a finite distance, 0 or more, or None for the default; got {within!r}")
+    if not isinstance(flat, bool | np.bool_):
+        raise InputError(f"flat must be True or False; got {flat!r}")
+    surface = load(surface)
+    face_areas(surface)  # refuses an abstract graph
+    values, on = label_rows(surface, labels, on)
+    _check_range(values[surface.numbering.face_id if on == "faces" else surface.numbering.vertex_id])
+
+    if isinstance(labels, Cut | Segmentation) and labels.smooth:
+        tracks = labels.tracks if isinstance(labels, Cut) else labels.borders.tracks
+        check_tracks(surface, tracks, "labels")
+        return smooth_refined(surface, *along_tracks(surface, tracks, values), within, flat)
+    if on == "vertices":
+        return smooth_refined(surface, *between_vertices(surface, values), within, flat)
+    return _segmentation(surface, *_smoothed(surface, values[surface.numbering.face_id], within, flat))
+
+
+def smooth_refined(
+    surface: Surface, refinement: Refinement, labels: Array, within: float | None = None, flat: bool = False
+) -> Segmentation:
+    """`smooth_borders` for labels by face of a refinement of the surface."""
+    fine = refinement.fine
+    nearest, tracks = _smoothed(fine, labels[fine.numbering.face_id].astype(np.int64), within, flat)
+    names, number = np.unique(nearest, return_inverse=True)
+    parent = surface.numbering.face_of[refinement.parent[fine.numbering.face_id]].astype(np.int64)
+    codes, which = np.unique(parent * len(names) + number, return_inverse=True)
+    face, number = np.divmod(codes[np.argsort(sums(which, face_areas(fine)))], len(names))
+    coarse = np.empty(surface.embedding.n_faces, np.int64)
+    coarse[face] = names[number]  # of a face's labels, the last and largest stands
+    return _segmentation(surface, coarse, [refinement.coarse_track(track) for track in tracks])
+
+
+def _check_range(labels: Any) -> None:
+    for label in (labels.min(), labels.max()):
+        if not -(2**31) <= label < 2**31:
+            raise InputError(f"the label {label} is too large; labels are 32-bit integers")
+
+
+def _default_within(network: BorderNetwork) -> float:
+    lengths = network.lengths if network.is_sharp.all() else network.lengths[~network.is_sharp]
+    return max(_WITHIN * np.sqrt(network.part_areas.sum()), _WITHIN_EDGES * float(lengths.mean()))
+
+
+def _smoothed(surface: Surface, labels: Longs, within: float | None, flat: bool) -> tuple[Longs, list[Track]]:
+    """For labels by face of the embedding, the nearest such labels to the smooth borders, and those borders."""
+    network = BorderNetwork(surface, labels)
+    if network.n_borders == 0:
+        return labels, []
+    tracer = Tracer(surface)
+    allowed = _default_within(network) if within is None else float(within)
+    steps, verdict = Smoother(network, tracer, allowed).run()
+    if within is None:
+        allowed = max(allowed, _FLAT_WITHIN * np.sqrt(network.part_areas.sum()))
+    if flat and allowed > network.lengths.mean() / 100:
+        steps, verdict = Flattener(network, tracer, steps, allowed).run()
+    nearest = labels if verdict is None else network.part_labels[nearest_parts(network, verdict)]
+    return nearest, _tracks_of(network, steps)
+
+
+def _tracks_of(network: BorderNetwork, steps: Steps) -> list[Track]:
+    steps = steps.where(np.argsort(steps.rank, kind="stable"))
+    first = np.searchsorted(network.border[steps.rank], np.arange(network.n_borders + 1))
+    sides = network.part_labels[network.sides[network.first[:-1]]].tolist()
+    tracks = []
+    for (start, end), (left, right) in zip(pairwise(first.tolist()), sides, strict=True):
+        darts = np.append(steps.darts[start, 0], steps.darts[start:end, 1])
+        shares = np.append(steps.shares[start, 0], steps.shares[start:end, 1])
+        tracks.append(track_across(network.surface, darts, shares, (left, right)))
+    return tracks
+
+
+def _segmentation(surface: Surface, labels: Longs, tracks: list[Track]) -> Segmentation:
+    by_face = surface.by_face(labels.astype(np.int32))
+    along = curves_of(surface, label_borders(surface, by_face, "faces"), surface.lengths, "smoothing", 0.0)
+    return Segmentation(
+        labels=by_face,
+        borders=with_tracks(surface, along, tracks),
+        minus_one_is_label=bool((labels == -1).any()) or any(-1 in (track.sides or ()) for track in tracks),
+    )
