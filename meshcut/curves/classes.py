@@ -93,6 +93,7 @@ def min_homologous(
     weights: Weights = "length",
     method: ClassMethod = "auto",
     time_limit: float | None = None,
+    smooth: bool = False,
 ) -> Curves:
     """The lightest even subgraph in the Z2 homology class of a closed curve. It is often several loops.
 
@@ -115,6 +116,9 @@ def min_homologous(
     time_limit : float, optional
         After so many seconds the best found is returned, with `exact=False` and a `lower_bound`. Without a limit,
         `"auto"` does that after a minute, and warns.
+    smooth : bool, default False
+        Go on from the answer along edges to the lightest curves of the class on the surface itself, which run across
+        faces. They are within about 0.5%, which is not proved, and never heavier. That search gets the time limit too.
 
     Returns
     -------
@@ -139,6 +143,12 @@ def min_homologous(
     surface = load(surface)
     edges = even_subgraph(surface, cycle)
     costs = checked_weights(surface, weights, directed=connected)
+    if smooth:
+        from .smooth import smooth_class
+
+        surface.mesh  # noqa: B018  (refuses a surface without triangles)
+        if costs.ndim == 2:
+            raise InputError("a smooth curve costs the same both ways; give one weight for each edge, or smooth=False")
 
     if connected:
         curves = _one_walk(surface, costs, edges, seconds)
@@ -152,6 +162,8 @@ def min_homologous(
             "the cycle bounds a part of the surface, as a loop around a limb does, so the lightest member of its "
             "class is empty; use meshcut.tighten(surface, loop) to move it to the lightest loop nearby"
         )
+    if smooth:
+        return run_stoppable(partial(smooth_class, surface, curves, costs, connected=connected, centre=True), seconds)
     return curves
 
 

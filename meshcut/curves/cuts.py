@@ -1,5 +1,6 @@
 """Minimum cuts between two sets of faces or vertices."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -91,6 +92,22 @@ def checked_cut(
     return cut if flow is None else replace(cut, flow=np.where(surface.reversed_edges, -flow, flow) + 0.0)  # no -0.0
 
 
+def check_smooth(surface: Surface, on: str, certify: bool) -> None:
+    """Refuse what a cut across faces cannot do."""
+    surface.mesh  # noqa: B018  (refuses a surface without triangles)
+    if on != "faces":
+        raise InputError("a smooth cut divides the surface between seeds of faces; use on='faces', or smooth=False")
+    if certify:
+        raise InputError("a flow proves only a cut along edges; use certify=False, or smooth=False")
+
+
+def smoothed(surface: Surface, cut: Cut, seeds: tuple[Mask, Mask], weights: Floats, seconds: float = math.inf) -> Cut:
+    """The lightest cut across faces, from that along edges."""
+    from .smooth import smooth_cut
+
+    return run_stoppable(lambda stop: smooth_cut(surface, cut, seeds, weights, stop), seconds)
+
+
 def min_cut(
     surface: MeshLike,
     source: Seeds,
@@ -101,6 +118,7 @@ def min_cut(
     method: CutMethod = "auto",
     time_limit: float | None = None,
     certify: bool = False,
+    smooth: bool = False,
 ) -> Cut:
     """The lightest set of edges that separates two sets of faces, or of vertices.
 
@@ -127,6 +145,9 @@ def min_cut(
     certify : bool, default False
         Also fill `Cut.flow` with a maximum flow, which `verify` checks. Whatever the `method`, that comes from
         `"flow"`.
+    smooth : bool, default False
+        Find the lightest cut on the surface itself, which runs across faces and enters no face of a seed. The cut
+        along edges that `method` finds is where the search starts. It needs `on="faces"`, and has no certificate.
 
     Returns
     -------
@@ -136,7 +157,8 @@ def min_cut(
     Notes
     -----
     Of several equally light cuts, `"flow"` gives the one with the smallest sink's side, in about the time of one
-    shortest-path search over the mesh.
+    shortest-path search over the mesh. A smooth cut is within about 0.5% of the lightest, which is not proved, and is
+    never heavier than the one along edges. Where such cuts tie, as on a prism, it is the middle one.
 
     Examples
     --------
@@ -150,6 +172,8 @@ def min_cut(
     check_choice("method", method, ("auto", "cover", "crossing", "flow"))
     seconds = check_time_limit(time_limit)
     surface = load(surface)
+    if smooth:
+        check_smooth(surface, on, certify)
     method = "flow" if method == "auto" else method
     seeds, costs = seed_masks(surface, source, sink, on), checked_weights(surface, weights)
 
@@ -159,4 +183,5 @@ def min_cut(
         problem, solver = _as_faces(surface, costs, seeds, on), cut_solver(method, seconds)
         found = run_stoppable(lambda stop: solver(_closed(surface, on), *problem, stop), seconds)
         flow = solved(flows_of(surface, costs, on), seeds, certify)[1] if certify else None
-    return checked_cut(surface, found, flow, seeds, on, costs, method)
+    cut = checked_cut(surface, found, flow, seeds, on, costs, method)
+    return smoothed(surface, cut, seeds, costs, seconds) if smooth else cut

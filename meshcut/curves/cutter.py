@@ -5,7 +5,7 @@ from ..results import Cut
 from ..solvers.flow import MaximumFlow
 from ..surface import load
 from ..typing import MeshLike, On, Seeds, Weights
-from .cuts import checked_cut, flows_of, seed_masks, solved
+from .cuts import check_smooth, checked_cut, flows_of, seed_masks, smoothed, solved
 from .weights import checked_weights
 
 
@@ -51,7 +51,7 @@ class Cutter:
     def __repr__(self) -> str:
         return f"Cutter({self._surface!r}, on={self._on!r})"
 
-    def cut(self, source: Seeds, sink: Seeds, *, certify: bool = False) -> Cut:
+    def cut(self, source: Seeds, sink: Seeds, *, certify: bool = False, smooth: bool = False) -> Cut:
         """The minimum cut between two seeds, which are given whole, as to `min_cut`.
 
         Parameters
@@ -60,12 +60,16 @@ class Cutter:
             Each an index, indices or a boolean mask: the whole seed, not the change.
         certify : bool, default False
             Also fill `Cut.flow` with a maximum flow, which `verify` checks.
+        smooth : bool, default False
+            Go on to the lightest cut across faces, as `min_cut` does. That search starts afresh each time.
 
         Returns
         -------
         Cut
             The same as that of `min_cut`.
         """
+        if smooth:
+            check_smooth(self._surface, self._on, certify)
         surface, seeds = self._surface, seed_masks(self._surface, source, sink, self._on)
         try:
             flows = self._idle.pop()
@@ -73,4 +77,5 @@ class Cutter:
             flows = flows_of(surface, self._weights, self._on)
         found, flow = solved(flows, seeds, certify)
         self._idle = [flows]
-        return checked_cut(surface, found, flow, seeds, self._on, self._weights, "flow")
+        cut = checked_cut(surface, found, flow, seeds, self._on, self._weights, "flow")
+        return smoothed(surface, cut, seeds, self._weights) if smooth else cut

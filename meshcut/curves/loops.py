@@ -13,9 +13,14 @@ from .weights import checked_weights
 
 
 def shortest_cycle(
-    surface: MeshLike, *, kind: CycleKind = "nonseparating", weights: Weights = "length", through: Pick | None = None
+    surface: MeshLike,
+    *,
+    kind: CycleKind = "nonseparating",
+    weights: Weights = "length",
+    through: Pick | None = None,
+    smooth: bool = False,
 ) -> Curves:
-    """The shortest simple loop of a kind, exactly, at any genus.
+    """The shortest simple loop of a kind, at any genus.
 
     Parameters
     ----------
@@ -30,6 +35,9 @@ def shortest_cycle(
     through : Pick, optional
         A vertex index or a point (3,), at which the loop must start. It is then the shortest closed walk of its kind,
         which may go out and come back along the same edges, and costs one shortest-path search.
+    smooth : bool, default False
+        Find the shortest loop on the surface itself, which runs across faces. It is within about 0.5%, which is not
+        proved, and never heavier than the exact one along edges.
 
     Returns
     -------
@@ -51,8 +59,13 @@ def shortest_cycle(
     check_choice("kind", kind, ("nonseparating", "noncontractible"))
     surface = load(surface)
     embedding, costs = surface.embedding, checked_weights(surface, weights)
+    if smooth:
+        from .smooth import smooth_cycle, smooth_cycle_through
+
+        surface.mesh  # noqa: B018  (refuses a surface without triangles)
     if through is not None:
-        return shortest_loop_through(surface, through, kind, costs)
+        loop = shortest_loop_through(surface, through, kind, costs)
+        return run_stoppable(lambda stop: smooth_cycle_through(surface, loop, kind, costs, stop)) if smooth else loop
     if kind == "nonseparating" and embedding.genus == 0:
         mend = "; kind='noncontractible' finds a loop around a hole" if embedding.betti else ""
         raise TopologyError(f"there is no non-separating cycle, because the surface has genus 0{mend}")
@@ -62,10 +75,14 @@ def shortest_cycle(
     cycle = run_stoppable(lambda stop: solver(embedding, costs, stop))
     if cycle is None:
         raise InputError(f"every {kind} cycle has an edge of weight inf; allow more edges")
+    if smooth:
+        return run_stoppable(lambda stop: smooth_cycle(surface, cycle, kind, costs, stop))
     return curves_of_walks(surface, [cycle], costs, "cover")
 
 
-def homology_basis(surface: MeshLike, *, cap_holes: bool = False, weights: Weights = "length") -> list[Curves]:
+def homology_basis(
+    surface: MeshLike, *, cap_holes: bool = False, weights: Weights = "length", smooth: bool = False
+) -> list[Curves]:
     """Simple loops of least total weight whose sums give every Z2 homology class, ascending.
 
     Parameters
@@ -77,6 +94,8 @@ def homology_basis(surface: MeshLike, *, cap_holes: bool = False, weights: Weigh
     weights : str or (E,) array, default "length"
         What an edge costs: a name that `edge_weights` knows, or a value for each row of `surface.edges`. 0 is allowed,
         and `inf` forbids the edge.
+    smooth : bool, default False
+        Find the loops on the surface itself, across faces, as `shortest_cycle` does.
 
     Returns
     -------
@@ -85,7 +104,7 @@ def homology_basis(surface: MeshLike, *, cap_holes: bool = False, weights: Weigh
 
     Notes
     -----
-    The basis is exact, and takes β searches for a shortest loop, so its cost is polynomial in the genus.
+    The basis along edges is exact, and takes β searches for a shortest loop, so its cost is polynomial in the genus.
 
     Examples
     --------
@@ -95,6 +114,10 @@ def homology_basis(surface: MeshLike, *, cap_holes: bool = False, weights: Weigh
     [6.0, 8.0]
     """
     surface = load(surface)
+    if smooth:
+        from .smooth import smooth_basis
+
+        surface.mesh  # noqa: B018  (refuses a surface without triangles)
     embedding, costs = (surface.embedding.capped if cap_holes else surface.embedding, checked_weights(surface, weights))
     cycles = run_stoppable(lambda stop: minimum_basis(embedding, costs, stop))
     if len(cycles) < embedding.betti:
@@ -102,5 +125,8 @@ def homology_basis(surface: MeshLike, *, cap_holes: bool = False, weights: Weigh
             f"the edges of finite weight carry only {len(cycles)} of the {embedding.betti} independent loops; "
             "allow more edges"
         )
-    loops = [curves_of_walks(surface, [cycle], costs, "cover") for cycle in cycles]
+    if smooth:
+        loops = run_stoppable(lambda stop: smooth_basis(surface, embedding, cycles, costs, stop))
+    else:
+        loops = [curves_of_walks(surface, [cycle], costs, "cover") for cycle in cycles]
     return sorted(loops, key=lambda curves: curves.weight)

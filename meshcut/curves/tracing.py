@@ -11,7 +11,7 @@ from ..results import Curves, Cut
 from ..surface import Surface
 
 
-def _simple_walks(embedding: Embedding, edges: Mask) -> tuple[list[Indices], list[Indices]]:
+def simple_walks(embedding: Embedding, edges: Mask) -> tuple[list[Indices], list[Indices]]:
     """A subgraph as simple loops and simple paths."""
     cycles, open_walks = decompose(embedding, edges)
     pieces = [split_simple(embedding, walk) for walk in cycles + open_walks]
@@ -31,7 +31,7 @@ def _across_edges(surface: Surface, edges: Mask) -> dict[str, Any]:
     """The dual curves of severed edges. A dual cycle that passes through holes falls into paths."""
     embedding = surface.embedding
     loops, paths = [], []
-    cycles, open_walks = _simple_walks(embedding.dual, edges)
+    cycles, open_walks = simple_walks(embedding.dual, edges)
     for walk in cycles:
         exits = np.flatnonzero(embedding.face[walk] >= embedding.n_faces)
         if len(exits):
@@ -73,7 +73,7 @@ def curves_of(
     """The curves along an edge set, or `on="vertices"` across it. Giving a `lower_bound` marks them as not exact."""
     index = np.flatnonzero(edges)
     if on == "faces":
-        shape = _along_edges(surface, *_simple_walks(surface.embedding, edges))
+        shape = _along_edges(surface, *simple_walks(surface.embedding, edges))
     else:
         shape = _across_edges(surface, edges)
     return Curves(
@@ -110,7 +110,7 @@ def cut_of(surface: Surface, far: Mask, on: str, weights: Floats, method: str, l
         edges = embedding.boundary_of(far)
         if embedding.n_holes:
             edges &= ~embedding.boundary
-        shape = _along_edges(surface, *_simple_walks(embedding, edges))
+        shape = _along_edges(surface, *simple_walks(embedding, edges))
         labels = surface.by_face(far.astype(INDEX))
     else:
         edges = far[embedding.tail[0::2]] != far[embedding.tail[1::2]]

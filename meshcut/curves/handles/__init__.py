@@ -1,17 +1,41 @@
 """`handles`: the loop around each handle's material, and the loop around its opening."""
 
+from collections.abc import Callable
+from functools import partial
+
 from ...errors import warn
-from ...kernels.stop import run_stoppable
+from ...kernels.arrays import Floats
+from ...kernels.stop import Stop, run_stoppable
 from ...results import Curves, Handle
+from ...solvers.cover import cover_of
 from ...solvers.loops import Member
-from ...surface import load
+from ...surface import Surface, load
 from ...typing import MeshLike, Weights
 from ..tracing import curves_of_walks
 from ..weights import checked_weights
-from .kinds import handle_pairs
+from .kinds import pairs_in
 
 
-def handles(surface: MeshLike, *, weights: Weights = "length") -> list[Handle]:
+def _along_edges(surface: Surface, weights: Floats, member: Member) -> Curves:
+    return curves_of_walks(surface, member.walks, weights, "cover", None if member.exact else 0.0)
+
+
+def _handles(surface: Surface, weights: Floats, smooth: bool, stop: Stop) -> tuple[list[Handle], int]:
+    """The handles, and how many of them were guessed."""
+    cover = cover_of(surface.embedding.capped, weights, stop)
+    curves: Callable[[Member], Curves]
+    if smooth:
+        from .smooth_pairs import SmoothPairs
+
+        across = SmoothPairs(surface, cover)
+        pairs, curves = across.pairs, across.curves
+    else:
+        pairs, curves = pairs_in(surface, cover), partial(_along_edges, surface, weights)
+    found = [Handle(handle_loop=curves(pair.handle), tunnel_loop=curves(pair.tunnel)) for pair in pairs]
+    return found, sum(pair.guessed for pair in pairs)
+
+
+def handles(surface: MeshLike, *, weights: Weights = "length", smooth: bool = False) -> list[Handle]:
     """One `Handle` for each handle, the one with the lightest loop first; none at genus 0.
 
     A `handle_loop` goes around material: it bounds inside the solid, and cutting there severs the handle. A
@@ -24,6 +48,8 @@ def handles(surface: MeshLike, *, weights: Weights = "length") -> list[Handle]:
     weights : str or (E,) array, default "length"
         What an edge costs: a name that `edge_weights` knows, or a value for each row of `surface.edges`. 0 is allowed,
         and `inf` forbids the edge.
+    smooth : bool, default False
+        Find the loops on the surface itself, across faces, as `shortest_cycle` does.
 
     Returns
     -------
@@ -49,15 +75,10 @@ def handles(surface: MeshLike, *, weights: Weights = "length") -> list[Handle]:
     costs = checked_weights(surface, weights)
     if surface.genus == 0:
         return []
-    pairs = run_stoppable(lambda stop: handle_pairs(surface, costs, stop))
-    if guessed := sum(pair.guessed for pair in pairs):
+    found, guessed = run_stoppable(lambda stop: _handles(surface, costs, smooth, stop))
+    if guessed:
         warn(
-            f"{guessed} of the {len(pairs)} handles have no clear inside, because the mesh passes through "
+            f"{guessed} of the {len(found)} handles have no clear inside, because the mesh passes through "
             "itself or is open there; their loops are told apart by shape, and have exact=False"
         )
-
-    def curves(member: Member) -> Curves:
-        return curves_of_walks(surface, member.walks, costs, "cover", None if member.exact else 0.0)
-
-    found = [Handle(handle_loop=curves(pair.handle), tunnel_loop=curves(pair.tunnel)) for pair in pairs]
     return sorted(found, key=lambda handle: sorted((handle.handle_loop.weight, handle.tunnel_loop.weight)))

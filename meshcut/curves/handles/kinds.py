@@ -5,20 +5,25 @@ its own lifted copy links no loop. Each kind is half of the homology, and each c
 class of the other an odd number of times.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from ...errors import InputError
 from ...homology.gf2 import Span, vectors_of, words_of
+from ...homology.signatures import Block
 from ...kernels.arrays import Floats, Longs, Mask
 from ...kernels.stop import Stop
 from ...kernels.union_find import connected_labels
-from ...solvers.cover import Generator, cover_of, light_generators
+from ...solvers.cover import Cover, Generator, cover_of, light_generators
 from ...solvers.loops import Member, minimum_subspace_basis
 from ...surface import Surface
 from .linking import Linking
 from .turns import Crossings
+
+# Given a component, its generators, and its handle and tunnel loops, returns other bases for those two kinds.
+Improver = Callable[[Block, list[Generator], list[Member], list[Member]], tuple[list[Member], list[Member]]]
 
 
 class Pair(NamedTuple):
@@ -84,10 +89,9 @@ def _match(surface: Surface, handles: list[Member], tunnels: list[Member], cross
     return [Pair(handles[i], tunnels[j], False) for i, j in zip(rows, columns, strict=True)]
 
 
-def handle_pairs(surface: Surface, weights: Floats, stop: Stop) -> list[Pair]:
-    """One pair for each handle of a surface that has any, whatever its holes."""
+def pairs_in(surface: Surface, cover: Cover, improve: Improver | None = None) -> list[Pair]:
+    """One pair for each handle of a surface that has any. The cover is that of the surface with its holes capped."""
     embedding = surface.embedding
-    cover = cover_of(embedding.capped, weights, stop)
     bases = [light_generators(cover, block) for block in cover.signatures.blocks]
     walks = [generator.darts for generators in bases for generator in generators]
     if len(walks) < 2 * embedding.genus:
@@ -100,12 +104,20 @@ def handle_pairs(surface: Surface, weights: Floats, stop: Stop) -> list[Pair]:
     for block, generators in zip(cover.signatures.blocks, bases, strict=True):
         linked, crossed = linking.among(block.bits), crossings.among(block.bits)
         excluded = []
+        guessed = []
         for loops in _tangles(linked, crossed):
-            pairs += _guess_pairs(generators, loops, crossed, linking.bulge[block.bits])
+            guessed += _guess_pairs(generators, loops, crossed, linking.bulge[block.bits])
             excluded += [1 << i for i in loops.tolist()]
         handles, tunnels = (
             minimum_subspace_basis(cover, block, generators, excluded + vectors_of(links))
             for links in (linked.T, linked)
         )
-        pairs += _match(surface, handles, tunnels, crossed)
+        if improve is not None:
+            handles, tunnels = improve(block, generators, handles, tunnels)
+        pairs += guessed + _match(surface, handles, tunnels, crossed)
     return pairs
+
+
+def handle_pairs(surface: Surface, weights: Floats, stop: Stop) -> list[Pair]:
+    """The same along edges, from weights."""
+    return pairs_in(surface, cover_of(surface.embedding.capped, weights, stop))

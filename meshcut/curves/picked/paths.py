@@ -4,11 +4,12 @@ import numpy as np
 
 from ...errors import InputError
 from ...kernels.arrays import Floats, Indices
+from ...kernels.stop import run_stoppable
 from ...results import Curves
 from ...solvers.solution import TIE
 from ...surface import Surface, load
 from ...typing import MeshLike, Picks, Weights
-from ..selections.picks import check_one_component, pick_vertices
+from ..selections.picks import check_one_component, check_pick_count, listed_picks, pick_vertices
 from ..tracing import curves_of_walks
 from ..weights import checked_weights
 from .routing import Router
@@ -18,13 +19,7 @@ def stops_at(surface: Surface, picks: Picks, closed: bool, name: str = "picks") 
     """The vertices to visit, never the same twice in a row. A closed curve ends with its first."""
     vertices = pick_vertices(surface, picks, name)
     check_one_component(surface, vertices, name)
-    count = len(np.unique(vertices))
-    if count < 2 + closed:
-        given = f"{count} different" if count < len(vertices) else count
-        if closed:
-            mend = "add a third pick, on the far side" if count == 2 else "add more"
-            raise InputError(f"a loop needs three picks on different vertices, and has {given}; {mend}")
-        raise InputError(f"a path needs two picks on different vertices, and has {given}; add more")
+    check_pick_count(len(np.unique(vertices)), len(vertices), closed, "vertices")
     stops = np.append(vertices, vertices[0]) if closed else vertices
     return stops[np.diff(stops, prepend=-1) != 0]
 
@@ -62,15 +57,18 @@ def _simple_loop(surface: Surface, stops: Indices, weights: Floats) -> Curves:
     return curves_of_walks(surface, [np.concatenate(legs)], weights, method, lower_bound)
 
 
-def shortest_path(surface: MeshLike, picks: Picks, *, closed: bool = False, weights: Weights = "length") -> Curves:
-    """The lightest curve along edges through some picks, in their order.
+def shortest_path(
+    surface: MeshLike, picks: Picks, *, closed: bool = False, weights: Weights = "length", smooth: bool = False
+) -> Curves:
+    """The lightest curve through some picks, in their order.
 
     Parameters
     ----------
     surface : MeshLike
         A `Surface`, or anything that `load` takes.
     picks : Picks
-        Each a vertex index, or a point (3,), which snaps to the nearest corner of the nearest face.
+        Each a vertex index, or a point (3,), which snaps to the nearest corner of the nearest face, or with `smooth` to
+        the nearest place on it.
     closed : bool, default False
         Return to the first pick, in a simple loop. That needs three picks. Where the shortest legs would overlap or
         cross, they are rerouted. If that adds weight, `exact` is False and `lower_bound` is the weight of the shortest
@@ -78,12 +76,15 @@ def shortest_path(surface: MeshLike, picks: Picks, *, closed: bool = False, weig
     weights : str or (E,) array, default "length"
         What an edge costs: a name that `edge_weights` knows, or a value for each row of `surface.edges`. 0 is allowed,
         and `inf` forbids the edge.
+    smooth : bool, default False
+        Run straight across faces instead of along edges, through the very points that were picked.
 
     Returns
     -------
     Curves
-        The curve is `paths[0]`, or `loops[0]` if closed. An open one is always exact, and runs back over itself where
-        the picks ask for that.
+        The curve is `paths[0]`, or `loops[0]` if closed. An open one runs back over itself where the picks ask for
+        that, and along edges it is always exact. The `lower_bound` of a smooth one is from the straight lines between
+        the picks.
 
     Notes
     -----
@@ -98,6 +99,12 @@ def shortest_path(surface: MeshLike, picks: Picks, *, closed: bool = False, weig
     (6.0, True)
     """
     surface = load(surface)
+    if smooth:
+        from ..smooth import smooth_path
+
+        surface.mesh  # noqa: B018  (refuses a surface without triangles)
+        listed, costs = listed_picks(picks), checked_weights(surface, weights)
+        return run_stoppable(lambda stop: smooth_path(surface, listed, bool(closed), costs, stop))
     stops, costs = stops_at(surface, picks, bool(closed)), checked_weights(surface, weights)
     if closed:
         return _simple_loop(surface, stops, costs)

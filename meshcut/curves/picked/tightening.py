@@ -1,6 +1,7 @@
 """`tighten`: from a rough loop to the lightest one within reach."""
 
 import math
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -75,7 +76,9 @@ def _relabelled(embedding: Embedding, label: Mask, free: Mask, weights: Floats, 
     return run_stoppable(lambda stop: minimum_cut(graph, costs, nodes == 0, nodes == 1, stop))[node]
 
 
-def _cut_in_band(surface: Surface, edges: Mask, parts: _Sides, within: float | None, weights: Floats) -> Cut:
+def _cut_in_band(
+    surface: Surface, edges: Mask, parts: _Sides, within: float | None, weights: Floats, smooth: bool
+) -> Cut:
     """The minimum cut that keeps the labels of the faces out of reach."""
     reach = _radius(surface, edges) if within is None else within
     distance = _distances(surface, edges, 2 * reach if within is None else reach)
@@ -99,7 +102,13 @@ def _cut_in_band(surface: Surface, edges: Mask, parts: _Sides, within: float | N
             f"a whole side of the loop is within {within:.6g} of it, so the loop could shrink to nothing; it was moved "
             f"at most {depth[holds].max() / 2:.6g} that way, which is half the way; choose a smaller within="
         )
-    return cut_of(surface, chosen, "faces", weights, "flow", 0.0 if is_held else None)
+    cut = cut_of(surface, chosen, "faces", weights, "flow", 0.0 if is_held else None)
+    if not smooth or cut.weight == math.inf:
+        return cut
+    from ..smooth import smooth_cut
+
+    seeds = ~free & ~chosen, ~free & chosen
+    return run_stoppable(partial(smooth_cut, surface, cut, seeds, weights, centre=False))
 
 
 def _radius(surface: Surface, edges: Mask) -> float:
@@ -108,16 +117,18 @@ def _radius(surface: Surface, edges: Mask) -> float:
     return max(float(np.linalg.norm(np.diff(line, axis=0), axis=1).sum()) for line in lines) / (2 * math.pi)
 
 
-def _by_class(surface: Surface, edges: Mask, within: float | None, weights: Floats, seconds: float) -> Curves:
-    """The lightest homologous curves in reach; the loop itself if it is one of them."""
+def _by_class(
+    surface: Surface, edges: Mask, within: float | None, weights: Floats, seconds: float
+) -> tuple[Curves, Floats]:
+    """The lightest homologous curves in reach; the loop itself if it is one of them. Also the weights in reach."""
     costs = weights
     if within is not None:
         near = np.isfinite(_distances(surface, edges, within)).take(surface.embedding.tail)
         costs = np.where(near[0::2] & near[1::2] if within else edges, weights, np.inf)
     found = lightest_of_class(surface, edges, costs, seconds=seconds)
     if found.exact and weights[edges].sum() * TIE <= found.weight:
-        return curves_of(surface, edges, weights, found.method)
-    return found
+        found = curves_of(surface, edges, weights, found.method)
+    return found, costs
 
 
 def tighten(
@@ -127,6 +138,7 @@ def tighten(
     within: float | None = None,
     weights: Weights = "length",
     time_limit: float | None = None,
+    smooth: bool = False,
 ) -> Cut | Curves:
     """Move a rough loop to the lightest one within reach.
 
@@ -147,6 +159,9 @@ def tighten(
     time_limit : float, optional
         For a loop around or through handles: after so many seconds the best found is returned, with `exact=False` and
         a `lower_bound`. Without a limit, that happens after a minute, with a warning.
+    smooth : bool, default False
+        Find the lightest loop on the surface itself, across the faces that lie within reach. It is within about 0.5%,
+        which is not proved, and never heavier than the one along edges.
 
     Returns
     -------
@@ -180,12 +195,16 @@ def tighten(
         raise InputError("loop is empty, or runs back over itself; give one that goes around something")
     parts = _sides_of(surface, edges, loop if isinstance(loop, Cut) else None)
     if parts is None:
-        found = _by_class(surface, even_subgraph(surface, edges, "loop"), within, costs, seconds)
+        found, costs = _by_class(surface, even_subgraph(surface, edges, "loop"), within, costs, seconds)
     else:
-        found = _cut_in_band(surface, edges, parts, within, costs)
+        found = _cut_in_band(surface, edges, parts, within, costs, smooth)
     if found.weight == math.inf:
         raise InputError("every loop within reach has an edge of weight inf; allow more edges, or a larger within=")
     if parts is None:
         warn_if_unsettled(found, time_limit)
+    if parts is None and smooth:
+        from ..smooth import smooth_class
+
+        found = run_stoppable(partial(smooth_class, surface, found, costs, connected=False, centre=False), seconds)
     warn_if_not_homotopic(surface, loop, rough, found)
     return found

@@ -55,8 +55,8 @@ def pick_vertex(surface: Surface, pick: Any, name: str = "pick") -> int:
     return vertex
 
 
-def pick_vertices(surface: Surface, picks: Any, name: str = "picks") -> Indices:
-    """The embedding's vertex for each pick, in order and with repeats; there may be none.
+def listed_picks(picks: Any, name: str = "picks") -> list[Any]:
+    """Each pick, in order and with repeats; there may be none.
 
     `picks` is a sequence of vertex indices and points in any mix, such as an array (k,) or (k, 3). A lone index
     is one pick, and so are three bare numbers that are not all integers.
@@ -68,7 +68,24 @@ def pick_vertices(surface: Surface, picks: Any, name: str = "picks") -> Indices:
     items = list(picks)
     if len(items) == 3 and all(isinstance(item, numbers.Real) for item in items) and not all(map(is_index, items)):
         items = [items]
+    return items
+
+
+def pick_vertices(surface: Surface, picks: Any, name: str = "picks") -> Indices:
+    """The embedding's vertex for each of the `listed_picks`."""
+    items = listed_picks(picks, name)
     return np.array([pick_vertex(surface, item, f"{name}[{i}]") for i, item in enumerate(items)], INDEX)
+
+
+def check_pick_count(different: int, count: int, closed: bool, where: str) -> None:
+    """Refuse too few picks for a path or a loop. `where` names what must differ."""
+    if different >= 2 + closed:
+        return
+    given = f"{different} different" if different < count else different
+    if closed:
+        mend = "add a third pick, on the far side" if different == 2 else "add more"
+        raise InputError(f"a loop needs three picks on different {where}, and has {given}; {mend}")
+    raise InputError(f"a path needs two picks on different {where}, and has {given}; add more")
 
 
 def check_one_component(surface: Surface, vertices: Indices, name: str = "picks") -> None:

@@ -6,7 +6,7 @@ class of many handles. They sum closed walks by the `dynamic_program` of Theorem
 `root_searches` and `root_bounds` that prune them, and hands `tied_roots` to `multiple_source` (Lemma 5.5).
 """
 
-from .basis import Generator, light_generators, minimum_basis
+from .basis import Basis, Generator, light_generators, minimum_basis
 from .cells import lightest_by_cells
 from .closed_walks import GROWTH, Cover, Walk, cover_of, max_bits
 from .every_class import lightest_of_every_class, max_betti
@@ -15,6 +15,7 @@ from .one_class import lightest_subgraph, shortest_closed_walk
 
 __all__ = [
     "GROWTH",
+    "Basis",
     "Cover",
     "Generator",
     "Walk",

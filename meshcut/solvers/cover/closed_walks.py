@@ -107,7 +107,7 @@ class Cover:
         """Make the memory that searches write to."""
         graph = self.embedding.graph
         self.network = Network(graph.first, graph.to, self._length, np.zeros(len(graph.to), INDEX), 0)
-        self._voltage = np.zeros(len(self.signatures.branch_bits) + 1, INDEX)
+        self.voltage = np.zeros(len(self.signatures.branch_bits) + 1, INDEX)  # by branch
         self._blank = np.zeros(len(graph.to), bool)
         self.work = np.zeros(1)  # the states settled so far
 
@@ -140,14 +140,20 @@ class Cover:
         self._start, self._own = block.branches.start, np.zeros(len(block.branches), INDEX)
         for bit, cocycle in enumerate(cocycles):
             self._own[self.odd_branches(cocycle, block)] |= 1 << bit
-        _charge(signatures.first, self._slots, self._start, self._own, self._voltage, self.network.voltage)
+        _charge(signatures.first, self._slots, self._start, self._own, self.voltage, self.network.voltage)
 
     def _support(self, target: int) -> Support:
         """The support of a bit of the class. A walk crosses that of each of its bits, so the shortest will do."""
         first, bits = self.signatures.first, self.network.bits
         odd = {bit: self._start + indices_of(self._own >> bit & 1 == 1) for bit in range(bits) if target >> bit & 1}
         bit = min(odd, key=lambda bit: (first[odd[bit] + 1] - first[odd[bit]]).sum()) if len(odd) > 1 else min(odd)
-        return support_of(self.signatures, self._voltage, bits, bit, odd[bit], self._blank)
+        return support_of(self.signatures, self.voltage, bits, bit, odd[bit], self._blank)
+
+    def support(self, target: int) -> Support:
+        """The same, for a search of another kind."""
+        support = self._support(target)
+        support.listed[support.darts] = False
+        return support
 
     def _search_roots(self, support: Support, target: int, cap: float, thorough: bool) -> tuple[Walk | None, bool]:
         """The best walk found below the cap, and whether every stretch is finished."""

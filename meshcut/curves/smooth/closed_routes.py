@@ -1,0 +1,207 @@
+"""The lightest closed curve of a homology class, by searches over chords (Lemmas 5.3 and 5.4).
+
+A curve of the class crosses the support of a cocycle, so it passes a *root* beside that. One search from a stretch of
+roots bounds all their curves from below. Stretches are halved, the most promising first, until they are short. The
+lightest route through a root of each short one is then pulled tight, and only the tight curves are compared: chords
+overstate a weight by a share that depends on the direction.
+"""
+
+import heapq
+from functools import reduce
+from itertools import pairwise
+from operator import xor
+from typing import NamedTuple
+
+import numpy as np
+
+from ...homology.signatures import Block
+from ...kernels.arrays import INDEX, Indices
+from ...kernels.search import Search, new_search
+from ...solvers.cover import Cover
+from ...solvers.solution import TIE
+from . import searches
+from .chords import bias, chords_of, forget
+from .pulling import ROUGH, pulled
+from .searches import IN_LENS, LENS, TO_MIDDLE, Sheets
+from .strips import Strip, route_along, strip_of_path, strips_of_loop
+from .terrain import Terrain
+
+_WORD = 63  # with more bits than this, chords carry the voltages of one cover in place of signatures
+_GAIN = 0.002  # a curve that is lighter than the best by less than this share may be missed
+_USUAL_BIAS = 0.6  # the share of the worst bias that a whole curve reaches
+_SHORT = 2.5  # a stretch is short, and a vertex near a root, within this many times the bias of a curve's length
+_WORK = 1e8  # chords that halving may try for one class on a small mesh
+_SMALL = 20_000  # vertices; a larger mesh gets less in proportion
+_WORK_A_LENS = 2  # and on any mesh, this many times those of the search from each whole stretch
+_LAST_TRIES = 3  # stretches that are still tried when that is spent
+
+
+class TightLoop(NamedTuple):
+    """A closed curve across faces. One that passes through holes with free rims has a strip for each arc between."""
+
+    strips: list[Strip]
+    weight: float
+    signature: int
+
+
+def total_weight(loops: list[TightLoop]) -> float:
+    return sum(loop.weight for loop in loops)
+
+
+def total_signature(loops: list[TightLoop]) -> int:
+    return reduce(xor, (loop.signature for loop in loops), 0)
+
+
+def tight_loop(terrain: Terrain, route: Strip, signature: int) -> TightLoop:
+    tight = [pulled(terrain, strip, ROUGH, closed=strip.closed) for strip in strips_of_loop(terrain, route)]
+    return TightLoop([strip for strip, _ in tight], sum(weight for _, weight in tight), signature)
+
+
+class _Stretch(NamedTuple):
+    """Some consecutive roots, with what a search from them found."""
+
+    bound: float
+    low: int
+    high: int
+    near: int  # the position of a root between the ends of the lightest way to their mirrors
+
+
+class ChordCover:
+    """Searches for closed curves across faces. `cover` is that along edges, whose signatures and roots they use."""
+
+    def __init__(self, terrain: Terrain, cover: Cover, reach: float) -> None:
+        """No curve that is sought is much longer than `reach`."""
+        self.terrain, self.cover = terrain, cover
+        signatures = cover.signatures
+        self._is_wide = signatures.width > _WORD
+        words = [0] * len(signatures.branch_bits) if self._is_wide else signatures.branch_bits
+        self._chords = chords_of(terrain, reach, signatures.branch, np.array([*words, 0], np.int64))
+        self._bias = bias(self._chords)
+        self._forms = np.zeros(0, np.int64)
+        self._rank = np.zeros(len(terrain.leaving), INDEX)
+
+    def tight(self, walk: Indices) -> TightLoop:
+        """A closed walk along edges, pulled tight."""
+        return tight_loop(self.terrain, route_along(self.terrain, walk), self.cover.signatures.of(walk >> 1))
+
+    def lift(self, cocycles: list[int], block: Block) -> None:
+        """Take the cover over some cocycles of one component."""
+        self.cover.lift(cocycles, block)
+        if len(cocycles) != len(self._forms):
+            states = len(self.terrain.leaving) << len(cocycles)
+            self._outer, self._inner = new_search(states), new_search(states)
+        if self._is_wide:
+            self._chords = forget(self._chords)._replace(branch_signature=self.cover.voltage.astype(np.int64))
+            cocycles = [1 << bit for bit in range(len(cocycles))]
+        self._forms = np.array(cocycles, np.int64)
+
+    def shortest(self, target: int, cap: float) -> TightLoop | None:
+        """The lightest curve found of a non-zero class, if it is lighter than the cap."""
+        self._sheets = Sheets(self._forms, target, self.cover.stop)
+        self._best: TightLoop | None = None
+        self._cap = cap
+        self._allowed = _WORK * min(1.0, _SMALL / len(self._rank))
+        self._tried: set[int] = set()
+        for roots in self._roots() if cap > 0 else []:
+            self._search_stretch(roots)
+        return self._best
+
+    def shortest_through(self, vertex: int, target: int, cap: float) -> tuple[Strip, float] | None:
+        """The same for a curve that starts and ends at a vertex, and its weight."""
+        self._sheets = Sheets(self._forms, target, self.cover.stop)
+        self._cap = cap
+        self._allowed = 0.0
+        _, middle = self._search(self._outer, np.array([vertex << len(self._forms)], INDEX), TO_MIDDLE)
+        if middle < 0:
+            return None
+        route, _ = searches.route_of(self.terrain, self._chords, self._sheets, self._outer, middle)
+        strip, weight = pulled(self.terrain, strip_of_path(self.terrain, route), ROUGH, closed=False)
+        return (strip, weight) if weight < cap * TIE else None
+
+    @property
+    def _limit(self) -> float:
+        """The weight of a route that may still become lighter than the best curve."""
+        return self._cap * (1 + max(_USUAL_BIAS * self._bias - _GAIN, -1e-6))
+
+    def _roots(self) -> list[Indices]:
+        """The stretches along edges, each with the ends of the chords that cross it far from its own vertices."""
+        support, search = self.cover.support(self._sheets.target), self._outer
+        fringe = np.empty((len(self._rank), 3), INDEX)
+        searches.start(search, support.roots)
+        count = searches.find_fringe(self.terrain, self._chords, self._sheets, search, support.bit, self._rank, fringe)
+        states, owners, crosses = fringe[:count].T
+        self._rank[states >> len(self._forms)] = 0
+        far = (crosses > 0) & (search.distance[states] > _SHORT * self._bias * self._cap)
+
+        positions = np.concatenate([np.arange(len(support.roots)), owners[far]])
+        order = np.argsort(positions, kind="stable")
+        roots = np.concatenate([support.roots, states[far]])[order]
+        stretches = (roots[low:high] for low, high in pairwise(np.searchsorted(positions[order], support.ends)))
+        return [stretch[np.sort(np.unique(stretch, return_index=True)[1])] for stretch in stretches]
+
+    def _spread(self, search: Search, extent: int) -> tuple[float, int]:
+        arguments = self.terrain, self._chords, self._sheets, search, self._outer
+        bound, middle, work = searches.spread(*arguments, self._limit, extent)
+        self._allowed += _WORK_A_LENS * work if search is self._outer else -work
+        return bound, middle
+
+    def _search(self, search: Search, roots: Indices, extent: int) -> tuple[float, int]:
+        searches.start(search, roots)
+        return self._spread(search, extent)
+
+    def _pull(self, search: Search, middle: int) -> None:
+        route, edges = searches.route_of(self.terrain, self._chords, self._sheets, search, middle)
+        loop = tight_loop(self.terrain, route, self.cover.signatures.of(edges))
+        if loop.weight < self._cap * TIE:
+            self._best, self._cap = loop, loop.weight
+
+    def _bound(self, search: Search, roots: Indices, low: int, high: int, extent: int) -> _Stretch | None:
+        """Search from a stretch, and pull the lightest route if it closes. None if no route leaves hope."""
+        bound, middle = self._search(search, roots[low:high], extent)
+        if middle < 0 or self.cover.stop[0]:
+            return None
+        first, last = (low + searches.root_of(search, state) for state in (middle, middle ^ self._sheets.target))
+        if first == last and roots[first] not in self._tried:
+            self._tried.add(roots[first])
+            self._pull(search, middle)
+        if search is self._outer:
+            points = self.terrain.points[searches.states_to(search, middle) >> len(self._forms)]
+            length = np.linalg.norm(np.diff(points, axis=0), axis=1).sum()
+            self._short = _SHORT * self._bias * length * bound / (search.distance[middle] or np.inf)
+        return _Stretch(bound, low, high, (first + last) // 2 if 2 * abs(first - last) <= high - low else first)
+
+    def _try_root(self, roots: Indices, at: int, extent: int) -> None:
+        if roots[at] not in self._tried:
+            self._bound(self._inner, roots, at, at + 1, extent)
+            self._tried.add(roots[at])
+
+    def _is_short(self, roots: Indices) -> bool:
+        return bool(np.linalg.norm(np.ptp(self.terrain.points[roots >> len(self._forms)], axis=0)) <= self._short)
+
+    def _search_stretch(self, roots: Indices) -> None:
+        whole = self._bound(self._outer, roots, 0, len(roots), TO_MIDDLE)
+        if whole is None:
+            return
+        if whole.bound * (1 + 10 * self._bias) < self._cap:  # or the lens would be far too large
+            self._try_root(roots, whole.near, TO_MIDDLE)
+        if whole.bound >= self._limit:
+            return
+        self._spread(self._outer, LENS)
+        mirrors = roots ^ self._sheets.target
+        in_lens = (self._outer.mark[mirrors] >= self._outer.clock[0]) & (self._outer.distance[mirrors] < self._limit)
+        if in_lens.any():
+            near = min(int(np.count_nonzero(in_lens[: whole.near])), int(in_lens.sum()) - 1)
+            self._halve(roots[in_lens], whole._replace(high=int(in_lens.sum()), near=near))
+
+    def _halve(self, roots: Indices, whole: _Stretch) -> None:
+        waiting = [whole]
+        last_tries = _LAST_TRIES
+        while waiting and waiting[0].bound < self._limit and last_tries > 0:
+            _, low, high, near = heapq.heappop(waiting)
+            last_tries -= self._allowed < 0
+            if self._allowed < 0 or self._is_short(roots[low:high]):
+                self._try_root(roots, near, IN_LENS)
+                continue
+            for start, stop in pairwise((low, (low + high) // 2, high)):
+                if half := self._bound(self._inner, roots, start, stop, IN_LENS):
+                    heapq.heappush(waiting, half)
