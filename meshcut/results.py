@@ -1,11 +1,14 @@
 """What the public functions return. Results are frozen and picklable, and their arrays are read-only."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, fields
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
 from .kernels.arrays import Array, Floats, Longs, Mask, distinct, read_only
+from .reading.convert import to_trimesh
+from .reading.mesh import Attributes
 from .repair.pieces import face_pieces, split_parts, without_uv
 
 if TYPE_CHECKING:
@@ -13,6 +16,19 @@ if TYPE_CHECKING:
     from trimesh.path import Path3D
 
     from .surface import Surface
+
+R = TypeVar("R", bound="Result")
+
+
+class Deferred:
+    """The value of a result's field, which is made when it is first read."""
+
+    def __init__(self, make: Callable[[], Any]) -> None:
+        self._make = make
+
+    def value(self) -> Any:
+        made = vars(self)
+        return made["made"] if "made" in made else made.setdefault("made", self._make())  # one value for all threads
 
 
 def _freeze(value: Any) -> Any:
@@ -31,7 +47,7 @@ class Result:
 
     def __post_init__(self) -> None:
         for entry in fields(self):
-            object.__setattr__(self, entry.name, _freeze(getattr(self, entry.name)))
+            object.__setattr__(self, entry.name, _freeze(object.__getattribute__(self, entry.name)))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _rebuild, (type(self), {entry.name: getattr(self, entry.name) for entry in fields(self)})
@@ -41,6 +57,8 @@ class Result:
         def __getattribute__(self, name: str) -> Any:
             """A list or a dict is handed out as a copy, so that changing it leaves the result whole."""
             value = object.__getattribute__(self, name)
+            if type(value) is Deferred:
+                return value.value()
             return value.copy() if type(value) in (list, dict) and name != "__dict__" else value
 
 
@@ -80,6 +98,19 @@ class Track(Result):
 
     def __repr__(self) -> str:
         return f"Track(steps={len(self.faces)}, closed={self.closed})"
+
+
+def changed(result: R, **values: Any) -> R:
+    """As `dataclasses.replace`, but what is deferred stays so."""
+    own = {entry.name: object.__getattribute__(result, entry.name) for entry in fields(result)}
+    return type(result)(**own | values)
+
+
+def trimesh_when_read(vertices: Floats, faces: Longs, attributes: Attributes) -> tuple[Any, Longs]:
+    """As `to_trimesh`, for `CutMesh.mesh`. Importing trimesh takes longer than all the rest of a short run."""
+    if attributes.corner_uv is not None:  # vertices may be doubled
+        return to_trimesh(vertices, faces, attributes, cut=True)
+    return Deferred(lambda: to_trimesh(vertices, faces, attributes, cut=True)[0]), np.arange(len(vertices))
 
 
 def _path_of(polylines: list[Floats]) -> "Path3D":

@@ -101,6 +101,19 @@ def test_polygons_stay_whole_and_keep_their_indices():
     assert meshcut.cut_open(Surface.from_polygons(*shapes.torus()[::-1]), np.arange(8)).surface.genus == 0
 
 
+def test_results_on_polygons_are_shown():
+    surface = Surface.from_polygons(
+        [[0, 1, 2, 3], [1, 4, 5, 6, 2]], [(0, 0), (2, 0), (2, 2), (0, 2), (4, 0), (3, 1), (4, 2)]
+    )
+    view = meshcut.show(surface, meshcut.min_cut(surface, 0, 1), explode=0.1, legend=False, size=(200, 120))
+    pixels = np.asarray(view.to_image().convert("RGB")).reshape(-1, 3)
+    counts = np.sort(np.unique(pixels, axis=0, return_counts=True)[1])
+    assert counts[-3] > 1000 and view._figure.mesh.face_id.tolist() == [0, 0, 1, 1, 1]  # paper, and two sides
+    assert "text/html" in meshcut.show(surface, [3], on="vertices")._repr_mimebundle_()
+    with pytest.raises(InputError, match="coordinates"):
+        meshcut.show(surface.dual)
+
+
 @pytest.mark.parametrize("kind", ["graph", "polygons", "dual"])
 def test_they_survive_pickling_and_their_results_are_saved(kind, tmp_path):
     polygons = Surface.from_polygons(*quad_torus()[::-1])

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..errors import InputError, warn
 from ..export import save
-from ..export.meshes import label_table, name_for_part
+from ..export.meshes import label_table, name_for_part, parts_to_save
 from ..kernels.arrays import Longs
 from ..kernels.progress import report
 from ..results import CutMesh
@@ -90,7 +90,7 @@ def write_pieces(
 ) -> list[str]:
     """Write each connected piece under its label's name, or as part_0, part_1 and so on, and return the paths."""
     pieces, given = pieces_of(surface, result), _checked_names(names)
-    order, all_parts, labels = _in_order(pieces), pieces.parts if uv else pieces.plain_parts, labels_of_parts(pieces)
+    order, all_parts, labels = _in_order(pieces), parts_to_save(pieces, uv=uv), labels_of_parts(pieces)
     parts = [all_parts[i] for i in order]
     own_names = [given.get(labels[i]) for i in order]
     stems = file_stems(name or f"part_{i}" for i, name in enumerate(own_names))
@@ -101,7 +101,7 @@ def write_pieces(
     except OSError as error:
         raise InputError(f"cannot make {str(folder)!r}: {error.strerror}; choose another folder") from None
     for done, (path, part, name) in enumerate(zip(paths, parts, own_names, strict=True), 1):
-        save(path, part, names=name_for_part(part, name), unit=unit)
+        save(path, part, names=name_for_part(pieces, name), unit=unit)
         report("writing pieces", done, len(parts))
     if not given and (folder / f"part_{len(parts)}.{suffix}").exists():
         warn(f"{str(folder)!r} also holds pieces of an earlier run, from part_{len(parts)}.{suffix} on")

@@ -1,11 +1,12 @@
 """The connected pieces of a clean mesh."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..kernels.arrays import INDEX, Array, Longs
+from ..kernels.arrays import INDEX, Array, Floats, Longs
 from ..kernels.union_find import connected_labels
 from ..reading.convert import take, to_trimesh, vouch_for
 from ..reading.mesh import Attributes, CleanMesh
@@ -45,19 +46,27 @@ def without_uv(attributes: Attributes) -> Attributes:
     return replace(attributes, corner_uv=None, materials=(), face_material=None, uv_by_vertex=False)
 
 
-def split_parts(mesh: CleanMesh, attributes: Attributes, face_part: Array) -> "list[Trimesh]":
-    """One Trimesh for each part, with no unused vertex. No two parts share a vertex."""
+def part_arrays(
+    mesh: CleanMesh, attributes: Attributes, face_part: Array
+) -> Iterator[tuple[Floats, Longs, Attributes]]:
+    """The vertices, faces and attributes of each part, with no unused vertex. No two parts share a vertex."""
     count = int(face_part.max()) + 1
     faces_by_part = rows_by_label(face_part, count)
     vertex_part = np.full(len(mesh.vertices), -1, np.int32)
     for corners in mesh.faces.T:
         vertex_part[corners] = face_part
-    parts, row = [], np.empty(len(mesh.vertices), np.int64)
+    row = np.empty(len(mesh.vertices), np.int64)
     for faces, vertices in zip(faces_by_part, rows_by_label(vertex_part, count), strict=True):
         row[vertices] = np.arange(len(vertices))
         triangles = row.take(mesh.faces.take(faces, axis=0))
-        own = take(attributes, vertices, faces)
-        part, _ = to_trimesh(mesh.vertices.take(vertices, axis=0), triangles, own, cut=True)
+        yield mesh.vertices.take(vertices, axis=0), triangles, take(attributes, vertices, faces)
+
+
+def split_parts(mesh: CleanMesh, attributes: Attributes, face_part: Array) -> "list[Trimesh]":
+    """One Trimesh for each part."""
+    parts = []
+    for arrays in part_arrays(mesh, attributes, face_part):
+        part, _ = to_trimesh(*arrays, cut=True)
         vouch_for(part)
         parts.append(part)
     return parts

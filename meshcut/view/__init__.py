@@ -183,7 +183,7 @@ def show(
     layers = layers_of(surface, results, on, is_view=True)
     if (limits := checked_limits(limits)) and layers.values is None:
         raise InputError("limits are those of a colour bar; also give an array with a float for each vertex")
-    name = layers.surface.mesh.name  # which refuses an abstract graph
+    name = layers.surface.name
     figure = figure_of(layers, explode=explode, on=on, title=name if title is None else str(title), limits=limits)
     figure = figure if legend else figure.without_legend()
     camera = replace(choose_camera(figure, eye, up), zoom=zoom, center=center)

@@ -28,6 +28,7 @@ BARE = COLORS.index(PLAIN)  # the paint through which the mesh's own colours sho
 MOST_DOTS = 12  # a seed of more faces than this is large enough to see
 _MOST_PARTS = 16  # in the legend
 HAIRLINE, BORDER, CURVE, DOT = 1.5, 3.5, 4.5, 11.0  # widths in pixels, in a picture of the default size
+_OUTLINE, _MOST_OUTLINED = 0.8, 5000  # the width of whole polygons' edges, and the most polygons that get them
 FAINT = 0.26  # the opacity of a hidden stretch
 
 
@@ -103,6 +104,9 @@ def figure_of(
         strokes[border] = strokes[border]._replace(segments=_shifted_shores(subdivision, by_triangle, mesh, shifts))
     if labels is not None and by_triangle is not None and labels.border is None and labels.name != "piece":
         strokes.insert(0, Stroke(border_segments(mesh, by_triangle), INK, HAIRLINE))
+    if layers.shown.is_abstract and layers.shown.n_faces <= _MOST_OUTLINED:  # it is a graph, so its edges matter
+        outlines = segments_along(mesh, mesh.vertex_id, layers.shown.edges)
+        strokes.insert(0, Stroke(outlines, INK, _OUTLINE, hidden=0.0))
     paint, areas = _painted_areas(layers, labels if is_painted else None, mesh, by_triangle)
 
     face_id, vertex_id = layers.origin("faces")[mesh.face_id], layers.origin("vertices")[mesh.vertex_id]
@@ -278,7 +282,8 @@ def _marked_seed(layers: Layers, seed: Seeds, color: Color, mesh: RenderMesh) ->
         inside = mask_of(seed.indices, surface.n_faces + 1)[mesh.face_id]
         spots = mesh.points[mesh.faces[inside]].mean(axis=1)
     else:
-        chosen = mask_of(surface.mesh.vertex_alias[seed.indices], surface.n_vertices + 1)[mesh.vertex_id]
+        stitched = seed.indices if surface.is_abstract else surface.mesh.vertex_alias[seed.indices]
+        chosen = mask_of(stitched, surface.n_vertices + 1)[mesh.vertex_id]
         inside, spots = chosen[mesh.faces], mesh.points[chosen]
     spots = spots if len(spots) <= MOST_DOTS else spots[:0]
     entry = Entry(seed.name, counted(len(seed.indices), seed.on), color, "dot")

@@ -6,9 +6,10 @@ import numpy as np
 
 from ..geometry.groups import means
 from ..geometry.measures import outward_signs, triangles
-from ..geometry.triangles import area_vectors
+from ..geometry.triangles import area_vectors, volumes_and_areas
 from ..geometry.vectors import unit
 from ..kernels.arrays import Array, Floats, Longs, Mask
+from ..repair.triangulation import triangulate
 from ..surface import Surface
 from .appearance import Appearance, appearance_of
 
@@ -49,7 +50,23 @@ def _smooth_corners(points: Floats, normals: Floats, faces: Longs) -> Mask:
     return (np.einsum("fij,fj->fi", normals[faces], flat) > _CREASE) & ~in_plane[:, None]
 
 
+def _of_polygons(surface: Surface) -> RenderMesh:
+    """The triangles of a polygon all have its index."""
+    embedding, points = surface.embedding, surface.points
+    first, _, darts = embedding.face_graph
+    sizes = np.diff(first[: embedding.n_faces + 1]).astype(np.int64)
+    corners = embedding.tail[darts[: first[embedding.n_faces]]].astype(np.int64)
+    faces, polygon = corners[triangulate(points, corners, sizes)], np.repeat(np.arange(len(sizes)), sizes - 2)
+    component = embedding.face_component[polygon]
+    volumes, _ = volumes_and_areas(points, faces, component, means(embedding.vertex_component, points))
+    faces = np.where(volumes[component, None] < 0, faces[:, ::-1], faces)
+    normals, vertex_id = _point_normals(points, faces), surface.numbering.vertex_id.astype(np.int64)
+    return RenderMesh(points, normals, faces, vertex_id, polygon, _smooth_corners(points, normals, faces), None)
+
+
 def render_mesh_of(surface: Surface) -> RenderMesh:
+    if surface.is_abstract and surface.has_coordinates:
+        return _of_polygons(surface)
     embedding, points = surface.embedding, surface.points
     faces = triangles(surface).astype(np.int64)
     inside_out = outward_signs(surface)[embedding.face_component[: embedding.n_faces]] < 0
