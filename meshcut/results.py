@@ -1,7 +1,7 @@
 """What the public functions return. Results are frozen and picklable, and their arrays are read-only."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
@@ -172,6 +172,8 @@ class Curves(Result):
         Whether the curves run across faces.
     tracks : list of Track
         If smooth, the places on the surface of each of `polylines`.
+    are_borders : bool
+        Whether they are the borders of a `Segmentation`, whose parts `straighten` keeps.
     """
 
     weight: float
@@ -187,6 +189,7 @@ class Curves(Result):
     on: str = "faces"
     smooth: bool = False
     tracks: list[Track] = field(default_factory=list)
+    are_borders: bool = False
 
     @property
     def length(self) -> float:
@@ -323,6 +326,11 @@ class Segmentation(Result):
     energy: float | None = None
     energy_bound: float | None = None
     minus_one_is_label: bool = False
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not self.borders.are_borders:
+            object.__setattr__(self, "borders", replace(self.borders, are_borders=True))
 
     @property
     def on(self) -> str:

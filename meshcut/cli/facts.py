@@ -41,4 +41,5 @@ def row(line: Floats, kind: str) -> Facts:
 
 
 def rows(curves: Curves) -> list[Facts]:
-    return [row(line, "loop" if i < len(curves.loops) else "path") for i, line in enumerate(curves.polylines)]
+    n_loops = sum(track.closed for track in curves.tracks) if curves.smooth else len(curves.loops)
+    return [row(line, "loop" if i < n_loops else "path") for i, line in enumerate(curves.polylines)]

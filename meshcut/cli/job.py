@@ -32,6 +32,7 @@ _AS_OPTIONS = {
     "parts=": "--parts ",
     "gap=": "--gap ",
     "cap=True": "--cap",
+    "local=True": "--local",
     "unit='mm'": "--unit mm",
 }
 

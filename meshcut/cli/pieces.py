@@ -11,7 +11,7 @@ from ..export import save
 from ..export.meshes import label_table, name_for_part, parts_to_save
 from ..kernels.arrays import Longs
 from ..kernels.progress import report
-from ..results import CutMesh
+from ..results import Cut, CutMesh, Segmentation
 from ..safe_write.names import file_stems, labels_of_parts, part_paths
 from ..surface import Surface
 from .facts import Facts
@@ -31,9 +31,14 @@ def check_folder(name: str) -> Path:
 
 def pieces_of(surface: Surface, result: Any, *, cap: bool = False, fill_holes: bool = False) -> CutMesh:
     """The mesh cut along a subcommand's result. One that has cut it already has also seen to the caps."""
-    from ..surgery import cut_open
+    from ..surgery.opening import cut_open, warn_if_whole
 
-    return result if isinstance(result, CutMesh) else cut_open(surface, result, cap=cap, fill_holes=fill_holes)
+    if isinstance(result, CutMesh):
+        return result
+    pieces = cut_open(surface, result, cap=cap, fill_holes=fill_holes)
+    if not isinstance(result, Cut | Segmentation):
+        warn_if_whole(surface, pieces)
+    return pieces
 
 
 def _in_order(pieces: CutMesh) -> Longs:

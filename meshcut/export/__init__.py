@@ -43,7 +43,8 @@ def save(
         The mesh. For a `CutMesh`, here or as the result, the cut mesh is written with its UVs, texture, colours and
         attributes, and loads still open.
     result : ResultLike, optional
-        Any result, a list or dict of them, or an array of labels.
+        Any result, a list or dict of them, or an array of labels. Faces are split at the borders of a smooth cut or
+        segmentation, except in GIFTI and .annot, where each vertex takes the label of its side.
     names : list or dict of str, or a path, optional
         `names[i]` is the name of label i, for the objects of 3MF, the groups of OBJ, the nodes of GLB, the label table
         of GIFTI and the comments of PLY. A part of a `CutMesh` has the name of its label in `part_labels`, or without
@@ -79,7 +80,8 @@ def save(
     target = check_output(path, inputs=(surface, result, names))
     suffix = format_suffix(target)
     is_bare = suffix in (".stl", FREESURFER)
-    options = SaveOptions(label_table(names), None if unit is None else checked_unit(unit), is_bare)
+    is_by_vertex = suffix in (".gii", ".annot")
+    options = SaveOptions(label_table(names), None if unit is None else checked_unit(unit), is_bare, is_by_vertex)
     if PART in target.name:
         write_files(part_files(target, surface, result, options))
     elif suffix in (".png", ".html"):

@@ -21,6 +21,7 @@ from ..scene.layers import Labels, Layers, color_slots, layers_of, piece_labels
 from ..scene.palette import AREAS, PLAIN, opaque
 from ..surface import Surface, deferred_surface
 from .model import Model, is_plain
+from .smooth_labels import with_borders_inlaid
 
 _SPLITS = ("nonmanifold_edges", "pinched_vertices")  # repairs that stitching would partly undo
 
@@ -31,6 +32,7 @@ class SaveOptions(NamedTuple):
     table: LabelTable  # the user's names for the labels
     unit: float | None  # the user's, which overrides the file's
     is_bare: bool  # the format holds no labels or colours, so none are worked out
+    is_by_vertex: bool = False  # its labels go with the vertices of other files, so no face may be split
 
     @property
     def names(self) -> dict[int, str]:
@@ -75,6 +77,8 @@ def _named(model: Model, options: SaveOptions) -> Model:
 def _with_results(source: Any, result: Any, options: SaveOptions) -> Model:
     """Labels replace the mesh's look with their colours. Pieces keep it, and are coloured if it has none."""
     layers = layers_of(source, (result,))
+    if not options.is_bare:
+        layers = with_borders_inlaid(layers, source, keep_mesh=options.is_by_vertex)
     shown, pieces = layers.shown, layers.pieces
     is_original = shown is layers.surface
     labellings = _labellings(layers)

@@ -137,6 +137,7 @@ def _curves(curves: Curves) -> Record:
         "paths": [path.tolist() for path in curves.paths],
         "polylines": [line.tolist() for line in curves.polylines],
         **({"tracks": _tracks(curves.tracks)} if curves.smooth else {}),
+        **({"are_borders": True} if curves.are_borders else {}),
     } | ({"labels": curves.labels.tolist()} | _optional(curves, "flow") if isinstance(curves, Cut) else {})
 
 

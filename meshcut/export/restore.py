@@ -108,6 +108,11 @@ def _field(record: Any, key: str, kind: Any) -> Any:
     return record[key]
 
 
+def _flag(record: Record, key: str) -> bool:
+    """A field that is written only if it is true."""
+    return key in record and _field(record, key, bool)
+
+
 def _array(values: Any, key: str, kind: str, shape: tuple[int, ...], within: range | None = None) -> Array:
     """A list as an array of integers ("i"), finite floats ("f") or booleans ("b"). A length of -1 is free."""
     _require(isinstance(values, list), key)
@@ -215,7 +220,7 @@ def _curves(record: Any, surface: Surface) -> Curves:
     }
     _require(fields["lower_bound"] <= fields["weight"], "lower_bound")
     fields.update(on=on, edges=edges, edge_indices=rows, loops=loops, paths=paths, polylines=polylines)
-    fields.update(smooth=smooth, tracks=tracks)
+    fields.update(smooth=smooth, tracks=tracks, are_borders=_flag(record, "are_borders"))
     if kind == "Cut":
         flow = _optional(record, "flow", "f", surface.embedding.n_edges)
         fields.update(labels=_labels(record, surface, on, range(-1, 2)), flow=flow)
@@ -250,7 +255,7 @@ def _segmentation(record: Record, surface: Surface) -> Segmentation:
     energies = {key: _weight(record, key) for key in ("energy", "energy_bound") if record.get(key) is not None}
     _require(all(track.sides is not None for track in borders.tracks), "sides")
     labels = _labels(record, surface, borders.on, _INT32)
-    minus_one_is_label = "minus_one_is_label" in record and _field(record, "minus_one_is_label", bool)
+    minus_one_is_label = _flag(record, "minus_one_is_label")
     return Segmentation(labels=labels, borders=borders, minus_one_is_label=minus_one_is_label, **energies)
 
 

@@ -25,10 +25,14 @@ class Regions(NamedTuple):
     labels: Longs  # by face
 
 
+def tracks_of_borders(result: Cut | Segmentation) -> list[Track]:
+    return result.tracks if isinstance(result, Cut) else result.borders.tracks
+
+
 def refined(surface: Surface, result: Cut | Segmentation) -> Regions:
     """The surface with the borders of a smooth result inlaid, and the true label of each face."""
     mesh = surface.mesh
-    tracks = result.tracks if isinstance(result, Cut) else result.borders.tracks
+    tracks = tracks_of_borders(result)
     kept = np.flatnonzero(mesh.kept)
     inlaid = inlay(mesh.vertices, mesh.faces[kept], tracks)
     vertices = inlaid.points(mesh.vertices)

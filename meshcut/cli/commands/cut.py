@@ -1,4 +1,4 @@
-"""Find the exact minimum cut between two seeds."""
+"""Find the exact minimum cut between two seeds, or cut at a plane."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import meshcut
 
-from ..options import SHARE, add_pieces, add_radius, add_seed, add_solver, add_weights
+from ..options import COORDINATE, SHARE, add_pieces, add_radius, add_seed, add_solver, add_weights
 
 if TYPE_CHECKING:
     from ...kernels.arrays import Array
@@ -26,6 +26,9 @@ def describe(parser: ArgumentParser) -> None:
     parser.add_argument("--ends", nargs="?", const="longest", choices=("x", "y", "z", "longest"), help=note)
     parser.add_argument("--share", type=SHARE, help="the share of the axis that each end takes (default: 0.15)")
     parser.add_argument("--global", dest="seedless", action="store_true", help="the lightest cut of all: no seeds")
+    note = "cut exactly at the plane through a point with a normal: no seeds"
+    parser.add_argument("--plane", nargs=6, type=COORDINATE, metavar=("X", "Y", "Z", "NX", "NY", "NZ"), help=note)
+    parser.add_argument("--local", action="store_true", help="with --plane: cut only the limb at the point")
     note = "what the seeds name and the cut divides (default: faces)"
     parser.add_argument("--on", choices=("faces", "vertices"), default="faces", help=note)
     add_weights(parser)
@@ -36,9 +39,14 @@ def describe(parser: ArgumentParser) -> None:
 
 
 def conflict(options: Namespace) -> str | None:
-    ways = bool(options.source or options.sink) + bool(options.ends) + options.seedless
+    ways = bool(options.source or options.sink) + bool(options.ends) + options.seedless + bool(options.plane)
     if ways != 1 or bool(options.source) != bool(options.sink):
-        return "give one of --ends, --global, or a source and a sink (--source[-at], --sink[-at])"
+        return "give one of --ends, --global, --plane, or a source and a sink (--source[-at], --sink[-at])"
+    if options.local and not options.plane:
+        return "--local goes with --plane"
+    searches = options.certify or (options.on, options.weights, options.method) != ("faces", "length", "auto")
+    if options.plane and searches:
+        return "--plane searches for nothing, so leave out --on, --weights, --method and --certify"
     if options.share is not None and not options.ends:
         return "--share goes with --ends"
     if options.certify and options.seedless:
@@ -68,7 +76,9 @@ def run(surface: Surface, options: Namespace, selections: Selections) -> Outcome
 
     settings = {name: getattr(options, name) for name in ("on", "weights", "method", "time_limit")}
     checked = {}
-    if options.seedless:
+    if options.plane:
+        result = meshcut.plane_cut(surface, options.plane[:3], options.plane[3:], local=options.local)
+    elif options.seedless:
         result = meshcut.global_min_cut(surface, **settings)
     else:
         seeds = _seeds(surface, options, selections)

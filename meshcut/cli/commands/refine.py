@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import meshcut
 
 from ..options import AMOUNT, LIST, add_pieces, add_weights
-from ..options.labels import add_labels, labels_of
+from ..options.labels import add_labels, add_smoothing, labels_of, smoothed
 from ..options.labels import conflict as conflict
 
 if TYPE_CHECKING:
@@ -23,6 +23,7 @@ def describe(parser: ArgumentParser) -> None:
     parser.add_argument("--smoothness", type=AMOUNT, metavar="S", help=note)
     parser.add_argument("--fixed", metavar="LIST", help=f"the faces or vertices that keep their labels, {LIST}")
     add_weights(parser)
+    add_smoothing(parser)
     add_pieces(parser)
 
 
@@ -40,8 +41,9 @@ def run(surface: Surface, options: Namespace, selections: Selections) -> Outcome
         fixed = selections.seed(surface, options.fixed, "--fixed", on)
     settings = {name: getattr(options, name) for name in ("smoothness", "weights", "on")}
     result = meshcut.refine_labels(surface, labels, fixed=fixed, **settings)
+    energy = {"energy": result.energy, "energy_bound": result.energy_bound}
+    result = smoothed(surface, result, options)
     used = surface.numbering.face_id if result.on == "faces" else surface.numbering.vertex_id
     values, sizes = np.unique(result.labels[used], return_counts=True)
     rows = [{"label": value, result.on: size} for value, size in zip(values.tolist(), sizes.tolist(), strict=True)]
-    energy = {"energy": result.energy, "energy_bound": result.energy_bound}
     return result, {"parts": len(rows), "on": result.on, **energy, **facts.proof(result.borders), "labels": rows}

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import meshcut
 
 from ..options import add_pieces
-from ..options.labels import add_labels, labels_of
+from ..options.labels import add_labels, add_smoothing, labels_of, smoothed
 from ..options.labels import conflict as conflict
 
 if TYPE_CHECKING:
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 def describe(parser: ArgumentParser) -> None:
     add_labels(parser)
+    add_smoothing(parser)
     add_pieces(parser)
 
 
@@ -27,6 +28,8 @@ def run(surface: Surface, options: Namespace, selections: Selections) -> Outcome
 
     labels = labels_of(surface, options, selections)
     labels = labels.argmax(axis=1) if getattr(labels, "ndim", 1) == 2 else labels  # of probabilities
-    result = meshcut.split(surface, labels, cap=options.cap, fill_holes=options.fill_holes, on=options.on)
+    labels = smoothed(surface, labels, options)
+    on = None if options.smooth or options.flat else options.on  # smooth labels are by face
+    result = meshcut.split(surface, labels, cap=options.cap, fill_holes=options.fill_holes, on=on)
     rows = pieces.rows(result)
     return result, {"parts": len(rows), "on": result.seams.on, "length": result.seams.length, "pieces": rows}

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import meshcut
 
 from ...errors import InputError
+from . import AMOUNT
 
 if TYPE_CHECKING:
     from ...surface import Surface
@@ -29,7 +30,28 @@ def add_labels(parser: ArgumentParser) -> None:
     parser.add_argument("--on", choices=("faces", "vertices"), help="what is labelled (default: by the number of rows)")
 
 
+def add_smoothing(parser: ArgumentParser, *, within: bool = True) -> None:
+    """`--smooth`, `--flat` and `--within`."""
+    parser.add_argument("--smooth", action="store_true", help="take the zigzag out of the borders")
+    parser.add_argument(
+        "--flat", action="store_true", help="put each border in a plane if it can be, and smooth the rest"
+    )
+    if within:
+        note = "how far a border may move (default: 2%% of the root of the area, or 10%% to become flat)"
+        parser.add_argument("--within", type=AMOUNT, metavar="D", help=note)
+
+
+def smoothed(surface: Surface, labels: Any, options: Namespace) -> Any:
+    """The labels with smooth or flat borders, if the options ask for those."""
+    if not (options.smooth or options.flat):
+        return labels
+    on = None if hasattr(labels, "labels") else options.on  # a result knows what it is over
+    return meshcut.smooth_borders(surface, labels, within=options.within, flat=options.flat, on=on)
+
+
 def conflict(options: Namespace) -> str | None:
+    if options.within is not None and not (options.smooth or options.flat):
+        return "--within goes with --smooth or --flat"
     if options.labels is None and not all(map(_HOLDS_LABELS.search, options.meshes)):
         return "give the labels with --labels; only a PLY, 3MF, STL, VTK or GIFTI file may hold its own"
     return None

@@ -31,7 +31,8 @@ def straighten(surface: MeshLike, curves: CurvesLike, *, pin: Seeds | None = Non
     """Pull curves tight across the faces, into locally shortest geodesics.
 
     No curve gets longer or crosses a hole. A path keeps its ends. A graph, such as the seams of `cut_to_disk`, keeps
-    its junctions, and its branches stay apart, so it cuts the surface as before.
+    its junctions, and its branches stay apart, so it cuts the surface as before. The borders of a `Segmentation` also
+    stay near where they were, and so keep its parts; `smooth_borders` keeps their areas too.
 
     Parameters
     ----------
@@ -135,7 +136,7 @@ def _straightened(surface: Surface, lines: list[_Line], pinned: Mask) -> list[St
         found |= pull_tight(surface, waiting)
         branches: dict[SeamGraph, dict[Stretch, Straightened]] = {}
         for line, row in zip(lines, divided, strict=True):
-            if line.graph is not None and not row[0].free:
+            if line.graph is not None and (line.graph.stays_near or not row[0].free):
                 branches.setdefault(line.graph, {}).update({stretch: found[stretch] for stretch in row})
         for graph, own in branches.items():
             for stretch in crowded(surface, graph, own):

@@ -18,6 +18,7 @@ from ...errors import InputError
 from ...geometry.groups import sums
 from ...geometry.measures import face_areas
 from ...geometry.refinement import Refinement
+from ...geometry.regions import tracks_of_borders
 from ...geometry.tracks import check_tracks, track_across
 from ...kernels.arrays import Array, Longs
 from ...results import Cut, Segmentation, Track
@@ -92,7 +93,7 @@ def smooth_borders(
     _check_range(values[surface.numbering.face_id if on == "faces" else surface.numbering.vertex_id])
 
     if isinstance(labels, Cut | Segmentation) and labels.smooth:
-        tracks = labels.tracks if isinstance(labels, Cut) else labels.borders.tracks
+        tracks = tracks_of_borders(labels)
         check_tracks(surface, tracks, "labels")
         return smooth_refined(surface, *along_tracks(surface, tracks, values), within, flat)
     if on == "vertices":
