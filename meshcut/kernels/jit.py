@@ -7,6 +7,7 @@ from typing import Any, TypeVar, cast
 import numba
 
 from .cache import KernelCache
+from .compiler import LeanCompiler
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -15,7 +16,7 @@ _TAG = "checked" if numba.config.BOUNDSCHECK else "fast"  # Numba's cache does n
 
 def _compile(function: F, **options: Any) -> F:
     function.__qualname__ += f"_{_TAG}"
-    options.update(nogil=True, error_model="numpy", no_cfunc_wrapper=True)
+    options.update(pipeline_class=LeanCompiler, nogil=True, error_model="numpy", no_cfunc_wrapper=True)
     compiled = numba.njit(**options)(function)
     if compiled is not function:  # as it is with the compiler turned off
         compiled._cache = KernelCache(cast(FunctionType, function))
