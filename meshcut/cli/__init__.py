@@ -16,7 +16,9 @@ from .interrupts import exiting_on_interrupt
 from .job import Report, run_job
 from .names import check_names
 from .parser import parse
-from .startup import collecting_rarely, compiling_ahead
+from .precompile import command as compile_command
+from .precompile.ahead import compiling_ahead
+from .startup import collecting_rarely
 from .tables import text_of
 from .terminal import ProgressBar, say
 
@@ -33,7 +35,7 @@ def _complain(report: Report, quiet: bool) -> None:
 
 
 def _run_one(options: Namespace) -> int:
-    with ProgressBar(options.quiet) as bar, compiling_ahead(options.command == "cut"):
+    with ProgressBar(options.quiet) as bar, compiling_ahead(options.arguments):
         report = run_job(options, 0, bar.show, announce=not options.quiet)
     _complain(report, options.quiet)
     if "error" in report:
@@ -64,7 +66,11 @@ def main(argv: Sequence[str] | None = None) -> int:
         try:
             options = parse(argv)
             if options.command == "pick":
-                pick.serve(options)
+                with compiling_ahead(["pick"]):
+                    pick.serve(options)
+                return 0
+            if options.command == "compile":
+                compile_command.run(options)
                 return 0
             check_names(options)
             return _run_one(options) if len(options.meshes) == 1 and options.jobs is None else _run_many(options)

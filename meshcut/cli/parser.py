@@ -2,6 +2,7 @@
 
 import difflib
 import re
+import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Mapping, Sequence
 from typing import Any, NoReturn
@@ -12,6 +13,7 @@ from . import pick
 from .commands import MODULES
 from .names import expanded
 from .options import JOBS
+from .precompile import command as compile_command
 
 
 class _Parser(ArgumentParser):
@@ -115,6 +117,8 @@ def parsers() -> tuple[ArgumentParser, Mapping[str, ArgumentParser]]:
         _add_shared(parser)
         module.describe(parser)
     pick.describe(subcommands.add_parser("pick", help=pick.__doc__, description=pick.__doc__))
+    summary = compile_command.__doc__
+    compile_command.describe(subcommands.add_parser("compile", help=summary, description=summary))
     return top, subcommands.choices
 
 
@@ -125,10 +129,11 @@ def parse(argv: Sequence[str] | None) -> Namespace:
     parser = subcommands[options.command]
     if unknown:
         parser.error(_complaint_about(unknown, parser))
-    if options.command == "pick":
+    if options.command not in MODULES:
         return options
     if conflict := _conflict(options):
         parser.error(conflict)
+    options.arguments = list(sys.argv[1:] if argv is None else argv)
     options.cautions = _cautions(options)
     options.pieces_format = options.pieces_format or "ply"
     options.meshes = expanded(options.meshes)

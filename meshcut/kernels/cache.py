@@ -45,6 +45,11 @@ def _is_writable(folder: str) -> bool:
     return True
 
 
+def writable_folder(source: str) -> str | None:
+    """Where the kernels of a source file are saved, if anywhere."""
+    return next(filter(_is_writable, _folders(source)), None)
+
+
 def _forget(file: IndexDataCacheFile) -> None:
     with suppress(OSError):
         os.unlink(file._index_path)
@@ -59,8 +64,7 @@ class KernelCache(FunctionCache):
 
     @property
     def cache_path(self) -> str | None:
-        """The folder that is written to, if there is one."""
-        return next(filter(_is_writable, _folders(self._source)), None)
+        return writable_folder(self._source)
 
     @cached_property
     def _stamp(self) -> int | None:

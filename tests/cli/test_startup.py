@@ -1,50 +1,85 @@
+"""What a run imports, and compiling ahead of it."""
+
+import json
+import subprocess
+import sys
+
+import numba
 import numpy as np
 import pytest
 from numba.core import event
 
-import meshcut
-import shapes
-from meshcut.cli import startup, warm_up
-from meshcut.embedding import decomposition
+from meshcut.cli import main
+from meshcut.cli.precompile import ahead, catalog, worker
+from meshcut.embedding import Darts, decomposition
+from meshcut.kernels import cache
+from meshcut.kernels.arrays import read_only
 from meshcut.kernels.threads import SETTING
-from meshcut.solvers.flow import bucket_search, maximum, network, potentials, push_relabel
 
-KERNELS = [decomposition._trace, push_relabel._sweep, push_relabel._search, network._attach, bucket_search._spread]
-
-
-def test_the_warm_up_compiles_what_a_cut_uses(monkeypatch):
-    def types_seen(run):
-        seen = {}
-        with monkeypatch.context() as patch:
-            for module in (decomposition, push_relabel, network, bucket_search, potentials):
-                for name, kernel in vars(module).items():
-                    if any(kernel is each for each in KERNELS):
-
-                        def spy(*arguments, kernel=kernel):
-                            seen[kernel] = [kernel.typeof_pyval(argument) for argument in arguments]
-                            return kernel(*arguments)
-
-                        patch.setattr(module, name, spy)
-            run()
-        return seen
-
-    def cuts():
-        for least in (np.inf, 0):
-            monkeypatch.setattr(maximum, "_LARGE", least)
-            meshcut.min_cut(shapes.torus(), range(16), range(48, 64))
-
-    seen = types_seen(warm_up.main)
-    assert len(seen) == len(KERNELS) and seen == types_seen(cuts)
+PAIR_UP = "embedding.decomposition:_pair_up:0"
 
 
-@pytest.mark.parametrize(("threads", "wanted", "count"), [("2", True, 1), ("1", True, 0), ("2", False, 0)])
-def test_one_process_compiles_ahead_and_ends_with_the_command(threads, wanted, count, monkeypatch):
-    started, start = [], startup._start_warm_up
-    monkeypatch.setattr(startup, "_start_warm_up", lambda: started.append(start()) or started[-1])
+def test_the_catalog_is_mostly_current():
+    """If this fails, run tools/catalog_kernels.py."""
+    entries = catalog.entries()
+    fitting = [name for name, types in entries.items() if catalog.resolved(name, types)]
+    assert len(fitting) > 0.9 * len(entries) > 100
+    for line in ("cut a.ply --ends", "segment a.ply --cap", "loops a.ply", "clean a.ply", "disk a.ply", "pick"):
+        needed = catalog.entries_for(ahead.words_of(line.split()))
+        assert len(needed) > 5 and set(needed) <= set(entries)
+
+
+def test_a_run_compiles_ahead_what_its_options_need():
+    plain, capped, drawn = (
+        catalog.entries_for(ahead.words_of(["cut", "a.ply", *more])) for more in ([], ["--cap"], ["--output=a.PNG"])
+    )
+    assert capped[: len(plain)] == plain and any(entry.startswith("surgery") for entry in capped)
+    assert set(plain) < set(drawn) and any(entry.startswith("view") for entry in drawn)
+    assert not any(entry.startswith(("surgery", "view", "segmentation")) for entry in plain)
+
+
+def test_types_come_back_as_numba_sees_them():
+    indices = np.zeros(4, np.int32)
+    arrays = [np.zeros((2, 3)).T, np.zeros(4, bool)[::2], read_only(indices)]
+    for value in [1, 0.5, True, None, np.uint32(1), *arrays, (1.0, 2.0), (1, indices), Darts(*[indices] * 3)]:
+        kind = numba.typeof(value)
+        assert catalog.type_of(json.loads(json.dumps(catalog.described(kind)))) == kind
+
+
+@pytest.mark.parametrize("name", ["gone:_pair_up", "embedding.decomposition:gone", "embedding.decomposition:_trace"])
+def test_an_entry_that_no_longer_fits_is_skipped(name):
+    assert catalog.resolved(name, ["int64"]) is None
+    assert catalog.resolved(PAIR_UP, [{"embedding.core:Darts": ["int64"]}] * 4) is None
+
+
+@pytest.mark.parametrize(("threads", "count"), [("2", 1), ("3", 2), ("1", 0)])
+def test_workers_start_with_the_compiler_and_end_with_the_command(threads, count, monkeypatch):
+    started, start = [], worker.start
+    monkeypatch.setattr(worker, "start", lambda *given: started.append(start(*given)) or started[-1])
     monkeypatch.setenv(SETTING, threads)
-    with startup.compiling_ahead(wanted):
+    with ahead.compiling_ahead(["segment"]):
         assert not started
-        for kernel in KERNELS:
-            with event.trigger_event("numba:compile", data={"dispatcher": kernel}):
+        for _ in range(2):
+            with event.trigger_event("numba:compile", data={"dispatcher": decomposition._trace}):
                 pass
     assert len(started) == count and all(process.returncode is not None for process in started)
+
+
+def test_what_the_command_compiles_is_what_a_call_loads(tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr(catalog, "entries", lambda: {PAIR_UP: []})
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    assert main(["compile"]) == 0 and capsys.readouterr().out.startswith("1 kernels are compiled")
+    assert len(list(tmp_path.rglob("*.nbc"))) == 1
+    script = """if True:
+        import numpy as np
+        from meshcut.embedding import Darts, decomposition as d
+        none = np.zeros(0, np.int32)
+        d._pair_up(Darts(none, none, none), none > 0, none, none)
+        print(len(d._pair_up.stats.cache_hits))
+    """
+    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "1"
+
+
+def test_compiling_with_nowhere_to_keep_it_is_an_error(monkeypatch, capsys):
+    monkeypatch.setattr(cache, "_is_writable", lambda _: False)
+    assert main(["compile"]) == 2 and "NUMBA_CACHE_DIR" in capsys.readouterr().err

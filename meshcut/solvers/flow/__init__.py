@@ -5,7 +5,7 @@ change. `rounding` makes the capacities integers. On a surface, `potentials` fin
 of `bucket_search`. Then `pieces` bounds the degree, `network` makes the residual network, and `push_relabel` drains it.
 """
 
-from .maximum import MaximumFlow, exercise, minimum_cut
+from .maximum import MaximumFlow, minimum_cut
 from .network import graph_of
 
-__all__ = ["MaximumFlow", "exercise", "graph_of", "minimum_cut"]
+__all__ = ["MaximumFlow", "graph_of", "minimum_cut"]

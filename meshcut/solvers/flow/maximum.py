@@ -7,11 +7,11 @@ import numpy as np
 from ...embedding import Embedding, crossing
 from ...kernels.arrays import Array, Floats, Longs, Mask, release_memory
 from ...kernels.search import Graph
-from ...kernels.stop import Stop, new_stop
+from ...kernels.stop import Stop
 from .network import ABSENT, NO_FLOW, SINK, FlowNetwork
 from .pieces import Pieces, split, whole
 from .potentials import first_flow
-from .push_relabel import OPEN, UNSIGNED, drain, new_residual
+from .push_relabel import UNSIGNED
 from .rounding import Capacities, better_rounding, first_rounding
 
 _LARGE = 30_000  # edges; with fewer, potentials save less than they cost
@@ -92,14 +92,3 @@ def minimum_cut(graph: Graph, capacity: Floats, source: Mask, sink: Mask, stop: 
     ends[graph.dart ^ 1] = graph.to
     pieces, degree = split(ends, source | sink)
     return MaximumFlow(ends, pieces, first_rounding(capacity, degree, potentials=False), None).cut(source, sink, stop)
-
-
-def exercise(pillow: Embedding) -> None:
-    """Run the kernels of a cut on faces, the last needed first, so that they are compiled. It takes two triangles."""
-    net = new_residual(2, 3)  # an excess with an arc to a deficit
-    net.room[[0, 1, 4]], net.link[[1, 5]] = (1, 1, -1), (5, 1 | OPEN)
-    drain(net, np.array([0, 4], UNSIGNED), new_stop())
-    ends, source = pillow.face.view(UNSIGNED), np.array([True, False])
-    for surface in (None, pillow):
-        capacity = first_rounding(np.ones(3), 3, potentials=True)
-        MaximumFlow(ends, whole(ends, 2), capacity, surface).cut(source, ~source, new_stop())
