@@ -116,8 +116,8 @@ WalkLike: TypeAlias = _HasEdgeMask | Indices
 """A closed sequence of vertices, which may repeat, or `Curves` with one loop."""
 CurvesLike: TypeAlias = CycleLike | _HasCollapsed | _HasTunnelLoop | _HasBorders | _HasSurface | Sequence["CurvesLike"]
 """A cycle, any result that has curves, or a list of those."""
-ResultLike: TypeAlias = CurvesLike | Seeds | Sequence["ResultLike"] | Mapping[str, "ResultLike"]
-"""What can be drawn or saved: results, labels, seeds and edges, and lists and dicts of them."""
+ResultLike: TypeAlias = CurvesLike | Seeds | Numbers | Sequence["ResultLike"] | Mapping[str, "ResultLike"]
+"""What can be drawn or saved: results, labels, seeds, edges and values, and lists and dicts of them."""
 
 WeightKind: TypeAlias = Literal["length", "unit", "concavity", "convexity", "crease", "parts"]
 Weights: TypeAlias = WeightKind | Numbers | Sequence[Numbers] | NDArray[np.bool_]
@@ -129,5 +129,6 @@ ClassMethod: TypeAlias = Literal["auto", "cover", "crossing", "milp"]
 GlobalMethod: TypeAlias = Literal["auto", "contraction", "cover", "crossing"]
 SegmentMethod: TypeAlias = Literal["auto", "learned", "necks", "creases"]
 CycleKind: TypeAlias = Literal["nonseparating", "noncontractible"]
-PickMode: TypeAlias = Literal["seeds", "path", "loop", "girth", "handles"]
+Borders: TypeAlias = Literal["edges", "smooth", "flat"]
+PickMode: TypeAlias = Literal["seeds", "plane", "path", "loop", "girth", "handles"]
 RemovalMode: TypeAlias = Literal["shortest", "fill", "sever"]

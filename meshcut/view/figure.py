@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from itertools import count, cycle
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,13 +15,13 @@ from .color_scale import appearance_by_value, limits_of, ticks_of
 from .render_mesh import (
     RenderMesh,
     border_segments,
-    nearest,
     pulled_apart,
     render_mesh_of,
     segments_along,
+    segments_shifted,
     split_between_vertices,
 )
-from .subdivision import Subdivision, subdivided, subdivision_of
+from .subdivision import subdivided, subdivision_of
 
 COLORS = (*AREAS, *SEEDS, PLAIN)  # what `Figure.paint` indexes
 BARE = COLORS.index(PLAIN)  # the paint through which the mesh's own colours show
@@ -87,10 +87,8 @@ def figure_of(
     mesh = render_mesh_of(layers.shown)
     labels = _labels_shown(layers, explode)
     by_triangle = labels.values[mesh.face_id] if labels is not None and labels.on == "faces" else None
-    subdivision = None
     if labels is not None and labels.smooth is not None and layers.pieces is None:
-        subdivision = subdivision_of(layers.shown, labels.smooth)
-        mesh, by_triangle = subdivided(mesh, subdivision)
+        mesh, by_triangle = subdivided(mesh, subdivision_of(layers.shown, labels.smooth))
     shifts = None
     if explode:
         by_piece = by_triangle is None or layers.pieces is not None
@@ -99,9 +97,6 @@ def figure_of(
 
     is_painted = layers.values is None  # under values, labels show only as their borders
     strokes = _line_strokes(layers, labels if is_painted else None, mesh, shifts)
-    if labels is not None and labels.border is not None and subdivision is not None and shifts is not None:
-        border = layers.lines.index(labels.border)
-        strokes[border] = strokes[border]._replace(segments=_shifted_shores(subdivision, by_triangle, mesh, shifts))
     if labels is not None and by_triangle is not None and labels.border is None and labels.name != "piece":
         strokes.insert(0, Stroke(border_segments(mesh, by_triangle), INK, HAIRLINE))
     if layers.shown.is_abstract and layers.shown.n_faces <= _MOST_OUTLINED:  # it is a graph, so its edges matter
@@ -235,13 +230,6 @@ def _is_cut_along(pieces: CutMesh, labels: Labels) -> bool:
     return bool(np.isclose(pieces.seams.length, labels.border.length, rtol=1e-3))
 
 
-def _shifted_shores(subdivision: Subdivision, by_triangle: Any, mesh: RenderMesh, shifts: Floats) -> Floats:
-    """A smooth border goes with the labels on both its sides."""
-    segments, labels = subdivision.shores()
-    present, first = np.unique(by_triangle, return_index=True)
-    return segments + shifts[mesh.faces[first, 0]][np.searchsorted(present, labels)][:, None]
-
-
 def _without_caps(layers: Layers, origin: Longs) -> Longs:
     """A vertex inside a cap maps to one of the rim, which would make the cap's edges pass for the seam's."""
     if layers.pieces is None:
@@ -250,10 +238,10 @@ def _without_caps(layers: Layers, origin: Longs) -> Longs:
 
 
 def _moved(line: Lines, segments: Floats, mesh: RenderMesh, vertex_id: Longs, shifts: Floats) -> Floats:
-    """Curves along edges go with the pieces on both their sides, and others with the nearest piece."""
+    """Curves go with the pieces on both their sides."""
     if line.walks is not None:
         return segments_along(mesh, vertex_id, steps_of(line.walks, np.zeros(0, np.int64)))
-    return segments + shifts[nearest(mesh.points - shifts, segments.mean(axis=1))][:, None]
+    return segments_shifted(mesh, shifts, segments)
 
 
 def _with_seeds(

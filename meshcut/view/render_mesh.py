@@ -15,6 +15,8 @@ from .appearance import Appearance, appearance_of
 
 _CREASE = 0.85  # the cosine beyond which a corner is shaded flat
 _WIDE = 0.03  # the share of the area that faces one way on the flat side of a machined part
+_MOST_COPIES = 16  # of one point of a curve, among the pieces and their triangles
+_SAME_PLACE = 1e-6  # of the mesh's size
 
 
 @dataclass(frozen=True)
@@ -115,17 +117,29 @@ def segments_along(mesh: RenderMesh, vertex_id: Longs, edges: Longs) -> Floats:
     return mesh.points[sides[np.unique(_codes(sides), return_index=True)[1]]]
 
 
-def border_sides(faces: Longs, labels: Array) -> Longs:
-    """(k, 2): for each edge between triangles with different labels, its two rows of `sides_of`."""
-    codes = _codes(sides_of(faces))
-    order = np.argsort(codes)
-    differ = (np.diff(codes[order]) == 0) & (np.diff(labels[order // 3]) != 0)
-    return np.stack([order[:-1][differ], order[1:][differ]], axis=1)
+def segments_shifted(mesh: RenderMesh, shifts: Floats, segments: Floats) -> Floats:
+    """A copy of each segment for every group of `pulled_apart` that has both its ends, or else for the nearest."""
+    from scipy.spatial import KDTree
+
+    points = mesh.points - shifts
+    ranks = range(1, min(_MOST_COPIES, len(points)) + 1)
+    gaps, near = KDTree(points, balanced_tree=False).query(segments, ranks)
+    is_copy = gaps <= gaps[:, :, :1] + _SAME_PLACE * np.ptp(points, axis=0).max()
+    moves, group = np.unique(shifts[near.ravel()], axis=0, return_inverse=True)
+    codes = np.arange(len(segments))[:, None, None] * len(moves) + group.reshape(near.shape)
+    shared = np.intersect1d(codes[:, 0][is_copy[:, 0]], codes[:, 1][is_copy[:, 1]])
+    alone = np.setdiff1d(np.arange(len(segments)), shared // max(len(moves), 1))
+    rows, group = np.divmod(np.append(shared, codes[alone, 0, 0]), max(len(moves), 1))
+    return segments[rows] + moves[group][:, None]
 
 
 def border_segments(mesh: RenderMesh, labels: Array) -> Floats:
     """(k, 2, 3): the edges between triangles with different labels."""
-    return mesh.points[sides_of(mesh.faces)[border_sides(mesh.faces, labels)[:, 0]]]
+    sides = sides_of(mesh.faces)
+    codes = _codes(sides)
+    order = np.argsort(codes)
+    differ = (np.diff(codes[order]) == 0) & (np.diff(labels[order // 3]) != 0)
+    return mesh.points[sides[order[:-1][differ]]]
 
 
 def split_between_vertices(mesh: RenderMesh, paint: Array) -> tuple[RenderMesh, Array]:

@@ -5,27 +5,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..geometry.regions import Regions, refined
+from ..geometry.regions import refined
 from ..geometry.vectors import unit
 from ..kernels.arrays import Floats, Longs, Mask
 from ..results import Cut, Segmentation
 from ..surface import Surface
-from .render_mesh import RenderMesh, border_sides, sides_of
+from .render_mesh import RenderMesh
 
 
 class Subdivision(NamedTuple):
-    regions: Regions
     face_labels: Longs  # the true label of each face that is whole
     is_divided: Mask  # by face
     corners: Floats  # (k, 3, 3) the triangles in the divided faces
     parents: Longs  # (k,) their faces
     labels: Longs  # (k,)
-
-    def shores(self) -> tuple[Floats, Longs]:
-        """The borders' segments (n, 2, 3), once for each side, and the label on that side."""
-        vertices, faces, _, labels = self.regions
-        sides = border_sides(faces, labels).ravel()
-        return vertices[sides_of(faces)[sides]], labels[sides // 3]
 
 
 def subdivision_of(surface: Surface, result: Cut | Segmentation) -> Subdivision:
@@ -35,7 +28,7 @@ def subdivision_of(surface: Surface, result: Cut | Segmentation) -> Subdivision:
     is_divided = np.bincount(regions.face_map, minlength=surface.n_faces) > 1
     rows = np.flatnonzero(is_divided[regions.face_map])
     corners = regions.vertices[regions.faces[rows]]
-    return Subdivision(regions, face_labels, is_divided, corners, regions.face_map[rows], regions.labels[rows])
+    return Subdivision(face_labels, is_divided, corners, regions.face_map[rows], regions.labels[rows])
 
 
 def subdivided(mesh: RenderMesh, subdivision: Subdivision) -> tuple[RenderMesh, Longs]:

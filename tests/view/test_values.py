@@ -9,7 +9,7 @@ from scipy import ndimage
 
 import meshcut
 from meshcut import InputError
-from meshcut.scene.palette import AREAS, INK, PLAIN, RAMP
+from meshcut.scene.palette import AREAS, PLAIN, RAMP
 from pictures import shade_of
 from samples import samples
 from shapes import sphere
@@ -79,8 +79,8 @@ def test_colours_end_at_a_smooth_border_inside_large_faces(turned):
         image = picture(surface, *results, legend=False)
         left, right = (np.flatnonzero(shade_of(image, color, 0.999).mean(axis=0) > 0.8) for color in AREAS[:2])
         assert left.max() < right.min() and len(left) / len(right) == pytest.approx(3, rel=0.06)
-    apart = picture(surface, cut, explode=0.5, legend=False)
-    assert ndimage.label((apart[200] == INK).all(axis=1))[1] == 2
+        plot = meshcut.show(surface, *results[-1:], explode=0.5).to_plotly().data[1]
+        assert np.nansum(np.linalg.norm(np.diff([plot.x, plot.y, plot.z]), axis=0)) == pytest.approx(2 * 4, rel=0.03)
 
 
 def test_without_three_js_the_picture_is_shown_with_the_reason(without_three_js, tmp_path):
