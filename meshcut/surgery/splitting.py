@@ -16,7 +16,7 @@ from ..surface import Surface, load
 from ..typing import Labels, MeshLike, On
 from .closing import Seamed, check_cap, separate
 from .draft import Draft, draft_of
-from .subdivision import inlaid, with_inlay
+from .subdivision import inlaid, split_faces, with_inlay
 
 
 def split(
@@ -79,7 +79,8 @@ def split(
         seamed = Seamed(draft, pairs, pairs[:0], values[draft.face_map if on == "faces" else draft.faces[:, 0]])
     else:
         found, by_face = between_labels(draft.faces, values, pairs)
-        seamed = Seamed(with_inlay(draft, found), found.pairs, pairs, by_face)
+        halved = split_faces(draft, found.supports, found.shares, found.parents, found.pieces)
+        seamed = Seamed(halved, found.pairs, pairs, by_face)
     given: Curves = seams or curves_of(surface, borders, surface.lengths, "given", 0.0, on)
     return separate(surface, seamed, given, cap, fill_holes)
 

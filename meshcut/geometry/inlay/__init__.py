@@ -17,7 +17,7 @@ from .corners import cut_corners
 from .nodes import NewVertices
 from .thin import without_thin_pieces
 
-_GRID_STEP = 2**12  # in units of the last place
+_SHAKE = 2**10  # in units of the last place
 
 
 class Inlay(NamedTuple):
@@ -33,14 +33,18 @@ class Inlay(NamedTuple):
     def new_points(self, points: Floats) -> Floats:
         """The positions of the new vertices.
 
-        Other programs' tests of crossing faces fail on faces that are in one plane but for rounding. So a coordinate
-        that all supports share stays exact, and any other is rounded to a grid that is far coarser than rounding.
+        MeshLab takes faces for crossing if they are in one plane but for rounding, as those of a flat cap are. So each
+        coordinate is shaken by far more than rounding, unless its supports or all new vertices share it exactly.
         """
         corners = points[self.supports]
         exact = np.einsum("nk,nkx->nx", self.shares, corners)
-        step = _GRID_STEP * np.spacing(abs(corners).max(initial=0))
-        step = min(step, np.exp2(np.floor(np.log2(1e-9 * np.ptp(corners, axis=1).max(initial=0) + 1e-290))))
-        return np.where(np.ptp(corners, axis=1) == 0, corners[:, 0], np.rint(exact / step) * step)
+        if len(exact) == 0:
+            return exact
+        spans = np.ptp(corners, axis=1)
+        shake = min(_SHAKE * np.spacing(abs(corners).max()), 1e-9 * spans.max())
+        shaken = exact + np.random.default_rng(0).uniform(-shake, shake, exact.shape)
+        shaken = np.where(np.ptp(exact, axis=0) <= shake, np.median(exact, axis=0), shaken)
+        return np.where(spans == 0, corners[:, 0], shaken)
 
     def points(self, points: Floats) -> Floats:
         """The old vertices' positions, and then the new ones'."""
