@@ -186,3 +186,10 @@ def test_an_annotation_in_any_order_and_never_a_truncated_one(facts):
     for size in (0, 3, *range(end - 8, len(data))):
         with pytest.raises(meshcut.InputError):
             read_annotation(data[:size])
+
+
+def test_a_label_file_is_known_by_its_rows(facts):
+    Path("other.label").write_text(label_text(np.flatnonzero(LABELS == 0)).replace("!ascii label", " by a script"))
+    np.savetxt("plain.label", LABELS == 0, "%d")
+    reports = [facts(f"split lh.white --labels {name}.label") for name in ("west", "other", "plain")]
+    assert reports[0]["parts"] == 2 and reports[0] == reports[1] == reports[2]

@@ -2,6 +2,7 @@
 
 import warnings
 from collections import Counter
+from itertools import permutations
 
 import networkx as nx
 import numpy as np
@@ -13,6 +14,7 @@ from hypothesis import strategies as st
 import meshcut
 from meshcut.reading.places import first_equal
 from meshcut.repair import read
+from meshcut.repair.sides import pair_sides
 from shapes import octahedron, random_mesh, sphere, together, torus
 
 pytestmark = pytest.mark.filterwarnings("ignore::meshcut.MeshcutWarning")
@@ -319,3 +321,14 @@ def test_two_polygons_that_share_two_edges_do_not_share_a_diagonal(lift):
     source = np.vstack([cube()[0], [-0.5 - lift, 0, 0]]), [[0, 1, 3, 8], [3, 2, 0, 8], *QUADS[1:]]
     assert counts(source) == {}
     assert topology(source) == (0, 0, 1)
+
+
+def test_tetrahedra_that_are_read_as_quads_become_a_manifold():
+    """Nearly every diagonal is another quad's edge, so nearly every quad tries all its fans."""
+    grid = np.arange(64).reshape(4, 4, 4)
+    walks = [np.cumsum([0, *order]) for order in permutations([16, 4, 1])]
+    quads = (grid[:3, :3, :3].reshape(-1, 1, 1) + np.array(walks)).reshape(-1, 4)
+    mesh = read((np.array(list(np.ndindex(4, 4, 4)), float), quads))
+    corners = mesh.vertex_map[mesh.faces].reshape(-1, 6)
+    assert [set(row) for row in corners.tolist()] == [set(quad) for quad in quads.tolist()]
+    assert pair_sides(mesh.faces[mesh.kept], len(mesh.vertices))[1]

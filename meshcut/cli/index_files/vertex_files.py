@@ -23,11 +23,11 @@ def file_and_choice(text: str) -> tuple[str, str | None]:
 
 def listed_vertices(path: str) -> Longs | None:
     """Those of a .label file, which may have another name; None for any other file."""
-    if not _LABEL_NAME.search(path) and not os.path.isfile(path):  # a pipe can be read only once
+    if not os.path.isfile(path):  # a pipe can be read only once
         return None
     with naming(path):
         data = unpacked(path)
-        return read_label_file(data) if is_label_file(data) or _LABEL_NAME.search(path) else None
+        return read_label_file(data) if is_label_file(data, has_suffix=bool(_LABEL_NAME.search(path))) else None
 
 
 def read_seed_vertices(text: str, surface: Surface | None) -> Longs | None:

@@ -98,8 +98,11 @@ class VertexLabels(NamedTuple):
     names: tuple[LabelName, ...]
 
 
-def is_label_file(data: bytes) -> bool:
-    return re.match(rb"(?i)\s*#! *ascii label", to_bytewise(data[:200])) is not None
+def is_label_file(data: bytes, *, has_suffix: bool) -> bool:
+    """By its usual comment, or by its suffix and its first rows. A plain list of numbers may have the suffix too."""
+    start = to_bytewise(data[:2000])
+    has_rows = re.match(rb"\s*(?:[^\n]*\n)?\s*\d+ *\n\s*(?:\S+ +){4}\S+ *(?:\n|\Z)", start)
+    return bool(re.match(rb"(?i)\s*#! *ascii label", start) or (has_suffix and has_rows))
 
 
 def read_label_file(data: bytes) -> Longs:
