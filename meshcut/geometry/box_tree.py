@@ -55,6 +55,14 @@ def box_of(points: Floats, items: Longs, item: int) -> Box:
 
 
 @step
+def boxes_touch(one: Box, other: Box) -> bool:
+    gap = -np.inf
+    for axis in range(3):
+        gap = max(gap, other[0][axis] - one[1][axis], one[0][axis] - other[1][axis])
+    return gap <= 0
+
+
+@step
 def _widen(tree: BoxTree, node: int, box: Box) -> None:
     low, high = box
     for axis in range(3):

@@ -7,7 +7,7 @@ import numpy as np
 from ..geometry.measures import Bodies, bodies_of
 from ..reading.convert import take
 from ..repair.pieces import in_order
-from ..results import CutMesh
+from ..results import CutMesh, changed
 from ..surface import Surface
 from .draft import Draft
 
@@ -18,7 +18,7 @@ def with_cavities(result: CutMesh) -> CutMesh:
     if surface.n_components == 1 or ((around := bodies_of(surface).around) < 0).all():
         return result
     solid = np.where(around < 0, np.arange(len(around)), around)
-    return replace(result, face_parts=in_order(solid[surface.face_components]))
+    return changed(result, face_parts=in_order(solid[surface.face_components]))
 
 
 def turned_outward(draft: Draft, surface: Surface, bodies: Bodies) -> Draft:

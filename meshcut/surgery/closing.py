@@ -1,5 +1,7 @@
 """The last step of `cut_open` and `split`: opening the seams, capping them if asked, and naming the parts."""
 
+import math
+import numbers
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -7,14 +9,16 @@ import numpy as np
 
 from ..errors import InputError, warn
 from ..geometry.measures import bodies_of
-from ..kernels.arrays import Floats, Longs
-from ..kernels.stop import run_stoppable
+from ..geometry.vectors import norms
+from ..kernels.arrays import Floats, Longs, Mask
 from ..repair.pieces import in_order
-from ..results import Curves, CutMesh
+from ..results import Curves, CutMesh, changed
 from ..surface import Surface
 from .bodies import turned_outward
-from .caps import Closed, close_pieces
-from .draft import Draft, find_sides, finish, unglue
+from .caps import Closed, Cutting, Shells, close_pieces
+from .draft import Draft, finish, unglue
+
+_EXAMPLES = 3  # places that a warning names
 
 
 class Seamed(NamedTuple):
@@ -27,11 +31,20 @@ class Seamed(NamedTuple):
 
 
 def check_cap(cap: object, fill_holes: object) -> None:
-    for name, value in (("cap", cap), ("fill_holes", fill_holes)):
-        if not isinstance(value, bool | np.bool_):
-            raise InputError(f"{name} must be True or False; got {value!r}")
+    if not isinstance(cap, bool | np.bool_):
+        raise InputError(f"cap must be True or False; got {cap!r}")
+    if not isinstance(fill_holes, np.bool_ | numbers.Real) or not float(fill_holes) >= 0:
+        raise InputError(
+            f"fill_holes must be True, False or the length of the longest rim to fill, 0 or more; got {fill_holes!r}"
+        )
     if fill_holes and not cap:
-        raise InputError("fill_holes=True goes with cap=True")
+        raise InputError(f"fill_holes={fill_holes} goes with cap=True")
+
+
+def _longest_hole(fill_holes: bool | float) -> float:
+    if isinstance(fill_holes, bool | np.bool_):
+        return math.inf if fill_holes else -math.inf
+    return float(fill_holes)
 
 
 def _map_to_own_side(opened: Draft, closed: Draft, severed: Longs, first_midpoint: int) -> Draft:
@@ -47,8 +60,20 @@ def _map_to_own_side(opened: Draft, closed: Draft, severed: Longs, first_midpoin
     return replace(opened, vertex_map=vertex_map)
 
 
-def _place(points: Floats) -> str:
-    return "({:.6g}, {:.6g}, {:.6g})".format(*points[0])
+def warn_of_crossings(crossings: Floats, mend: str) -> None:
+    """Say where faces that surgery made or moved meet others. `crossings` has a point in each."""
+    if len(crossings) == 0:
+        return
+    examples = [crossings[0]]
+    distance = norms(crossings - crossings[0])
+    while len(examples) < _EXAMPLES and distance.max() > 0:  # as far apart as they can be
+        examples.append(crossings[distance.argmax()])
+        distance = np.minimum(distance, norms(crossings - examples[-1]))
+    places = ", ".join("({:.6g}, {:.6g}, {:.6g})".format(*point) for point in examples)
+    warn(
+        f"a cap passes through the surface or another cap, at {len(crossings)} triangles, such as near {places}; "
+        f"the result is closed but overlaps there. {mend}"
+    )
 
 
 def _warn_of(closed: Closed) -> None:
@@ -57,41 +82,41 @@ def _warn_of(closed: Closed) -> None:
             f"{closed.n_shut} edges of the curves enclose nothing, so they stay shut under cap=True; "
             "close the curves into loops, or end them on holes"
         )
-    if len(closed.crossings):
-        warn(
-            f"a cap passes through the surface or another cap, at {len(closed.crossings)} of its triangles, such as "
-            f"near {_place(closed.crossings)}; the parts are closed but overlap there. "
-            "Cut the wall that is in the way too, or choose a smoother or flatter border"
-        )
-    if len(closed.detours):
-        warn(
-            f"a flat cap would pass through the surface near {_place(closed.detours)}, so it is bent around it; "
-            "cut the wall that is in the way too, for a flat one"
-        )
+    warn_of_crossings(closed.crossings, "Choose a smoother or flatter border, or cut with a plane")
     if closed.n_empty:
         warn(f"{closed.n_empty} of the parts enclose no volume; give their faces the labels of their neighbours")
 
 
-def separate(surface: Surface, seamed: Seamed, seams: Curves, cap: bool, fill_holes: bool) -> CutMesh:
+def _part_labels(part: Longs, labels: Longs, in_cavity: Mask) -> Longs:
+    """The label of each part's outer wall, or else of its cavity's. The rows are the faces that are no caps."""
+    part_labels = np.empty(part.max() + 1, np.int64)
+    part_labels[part] = labels
+    if in_cavity.any():
+        part_labels[part[~in_cavity]] = labels[~in_cavity]
+    return part_labels
+
+
+def separate(surface: Surface, seamed: Seamed, seams: Curves, cap: bool, fill_holes: bool | float) -> CutMesh:
     """Open the seams of a surface's draft."""
-    draft, in_cavity, face_parts = seamed.draft, np.zeros(len(seamed.draft.faces), bool), None
+    draft, labels = seamed.draft, seamed.labels
+    in_cavity = np.zeros(len(draft.faces), bool)
+    face_parts = None
     if cap:
         bodies = bodies_of(surface)
-        draft = turned_outward(draft, surface, bodies)
-        in_cavity = (bodies.around >= 0)[surface.face_components[draft.face_map]]
-        sides = find_sides(draft, seamed.pairs) >= 0
-        closed = run_stoppable(lambda stop: close_pieces(draft, sides, seamed.labels, in_cavity, fill_holes, stop))
+        shells = Shells(surface.face_components, bodies.around)
+        cutting = Cutting(turned_outward(draft, surface, bodies), seamed.pairs, labels)
+        closed = close_pieces(cutting, shells, _longest_hole(fill_holes))
         _warn_of(closed)
-        opened, face_parts = closed.draft, in_order(closed.solid) if in_cavity.any() else None
+        opened = closed.draft
+        draft, _, labels = closed.cutting
+        in_cavity = shells.in_cavity(draft)
+        if in_cavity.any():
+            face_parts = in_order(closed.solid)
     else:
-        opened = unglue(draft, find_sides(draft, seamed.pairs) >= 0)
+        opened = unglue(draft, seamed.pairs)
     if len(seamed.severed):
         opened = _map_to_own_side(opened, draft, seamed.severed, surface.n_vertices)
-    result = replace(finish(opened, surface, seams), face_parts=face_parts)
-    if seamed.labels is None:
+    result = changed(finish(opened, surface, seams), face_parts=face_parts)
+    if labels is None:
         return result
-    part = result.part_of_face[: len(seamed.labels)]
-    part_labels = np.empty(part.max() + 1, np.int64)
-    for faces in (in_cavity, ~in_cavity):  # a part has the label of its outer wall
-        part_labels[part[faces]] = seamed.labels[faces]
-    return replace(result, part_labels=part_labels)
+    return changed(result, part_labels=_part_labels(result.part_of_face[: len(labels)], labels, in_cavity))

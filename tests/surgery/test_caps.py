@@ -162,13 +162,14 @@ def test_a_cavity_on_the_grid_of_its_box():
 
 
 @pytest.mark.parametrize("radius", [0.5, 0.95])
-def test_a_cap_through_another_wall_is_warned_of(radius):
+def test_a_cap_that_meets_a_cavity_cuts_it_too(radius):
     mesh = hollow(radius)
-    with pytest.warns(meshcut.MeshcutWarning, match="through the surface"):
-        result = meshcut.split(
-            mesh, (mesh.triangles_center[:, 2] > 0) & (np.arange(len(mesh.faces)) < len(BALL.faces)), cap=True
-        )
-    assert all(part.is_watertight for part in result.parts)
+    labels = 7 * ((mesh.triangles_center[:, 2] > 0) & (np.arange(len(mesh.faces)) < len(BALL.faces)))
+    result = meshcut.split(mesh, labels, cap=True)
+    assert check_solids(mesh, result) == pytest.approx([0.5, 0.5], abs=0.02)
+    assert [part.body_count for part in result.parts] == [1, 1]
+    assert [7 * (part.center_mass[2] > 0) for part in result.parts] == result.part_labels.tolist()
+    check_disjoint(mesh, result)
 
 
 def test_both_sides_of_a_cut_in_one_part_stay_apart():

@@ -1,14 +1,19 @@
 """Closing the pieces of a cut mesh. The entry points are `close_pieces`, in `solids`, and `part_along`, in `gaps`.
 
-`borders` opens the seams, and `junctions` closes them into polygons between two pieces each. `walls` spans those by
-`membranes`, which may have holes, or by `skins`. `untangling` moves the walls into the solid,
-`attaching` sews both sides of each to the mesh, `volumes` sees that no piece is empty and `spacing` that none touches
-itself. `lids` closes single holes on their own vertices.
+A *cap* is one surface between two pieces, and each of them gets a copy of it. In the order of the steps:
+
+- `borders` opens the seams, and `pinches` and `junctions` close them into rings between two pieces each.
+- `cap_mesh` spans the rings, by `filling` or, for a hollow piece, by `liners`.
+- `inspection` finds where the caps leave the solid. `obstacles` cuts another wall that is in their way, `untangling`
+  pushes them back in, and `nudging` clears the last crossings.
+- `attaching` sews the copies to the pieces. `volumes` sees that none is empty, and `spacing` that none touches itself.
+
+`holes` closes single holes on their own vertices.
 """
 
-from .attaching import CAP
-from .gaps import part_along
-from .lids import LID, with_lids, with_thin_caps
-from .solids import Closed, close_pieces
+from .borders import Cutting
+from .gaps import Parted, part_along
+from .holes import with_fillers, with_thin_caps
+from .solids import Closed, Shells, close_pieces
 
-__all__ = ["CAP", "LID", "Closed", "close_pieces", "part_along", "with_lids", "with_thin_caps"]
+__all__ = ["Closed", "Cutting", "Parted", "Shells", "close_pieces", "part_along", "with_fillers", "with_thin_caps"]

@@ -1,67 +1,81 @@
-"""Cutting along loops, capping both sides, and drawing the two caps of each loop apart."""
+"""Cutting along loops, capping both sides, and drawing the two copies of each cap apart without a crossing.
 
+A cap is first cleared of the surface as one sheet. The gap is then narrowed wherever it makes faces meet, and what
+still meets is nudged apart.
+"""
+
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from ...geometry.groups import means
+from ...geometry.box_tree import box_tree, near_pairs
+from ...geometry.groups import means, sums
+from ...geometry.intersections import Intersections, intersections
 from ...geometry.triangles import area_vectors, vertex_normals
 from ...geometry.vectors import norms, resolution, unit
-from ...kernels.arrays import Floats, Longs, Mask
-from ...kernels.stop import Stop
-from ..draft import Draft, faces_at
+from ...kernels.arrays import Floats, Longs, Mask, distinct, mask_of
+from ..draft import FILLER, Draft, faces_at, rows_at
 from .attaching import attach
-from .borders import Darts, open_borders
+from .borders import BorderDarts, open_borders
+from .cap_mesh import Caps, caps_of
+from .filling import roughness
 from .junctions import frame_of
-from .walls import Walls, side_normals, walls_of
+from .nudging import edge_sizes, nudge
 
 _GAP = 0.2  # by default, in the edges at the loop
-_HALVINGS = 5  # of the move of a vertex that would turn a face over
+_HALVINGS = 5  # of the move of a vertex that would turn a face over, or make faces meet
 _REACH = 2  # a given gap drags along the vertices within so many moves of the rim
+_ROOM = 0.02  # radians that a cap should keep from the faces at its rim, for the gap to open in
+_RIM_REACH = 0.3  # of the edges at a loop: how far its vertices are nudged at a time
 
 
 class Parted(NamedTuple):
-    draft: Draft  # with its caps still back to back
-    moves: Floats  # by vertex
-    n_turned: int  # the faces that these turn over
+    draft: Draft
+    n_turned: int  # the faces that the gap turned over
+    widest_forced: float  # the widest gap that float32 needed in place of a narrower one; or 0
+    crossings: Floats  # (n, 3) the middle of each face that has come to meet another
+    crossing_at: Longs  # vertices of the given draft, on the loops that are to blame
 
 
-def _local_lengths(points: Floats, faces: Longs, rim: Longs, wall: Longs) -> Floats:
-    """By place, the typical edge at its loop: a geometric mean, which the long sides of slivers hardly sway."""
-    near = faces_at(faces, rim, len(points))
-    lengths = norms(points[near] - points[np.roll(near, 1, axis=1)]).ravel()
-    logs = means(near.ravel()[lengths > 0], np.log(lengths[lengths > 0]), len(points))[rim]
-    return np.exp(means(wall, logs, wall.max() + 1))
+def _local_lengths(closed: Draft, caps: Caps) -> Floats:
+    """By vertex of the caps, the typical edge at its loop: a geometric mean, which slivers' long sides hardly sway."""
+    rim = caps.point[: caps.n_rim]
+    near = faces_at(closed.faces, rim, len(closed.vertices))
+    lengths = norms(closed.vertices[near] - closed.vertices[np.roll(near, 1, axis=1)]).ravel()
+    logs = means(near.ravel()[lengths > 0], np.log(lengths[lengths > 0]), len(closed.vertices))
+    return np.exp(means(caps.cap[: caps.n_rim], logs[rim]))[caps.cap]
 
 
-def _directions(opened: Draft, darts: Darts, walls: Walls) -> Floats:
-    """By slot, the normal of the wall on the side where the faces of its right piece lie."""
-    normals, n_places = vertex_normals(walls.points[walls.at], walls.triangles), len(walls.dart)
-    steps = walls.points[walls.at[walls.after]] - walls.points[walls.at[:n_places]]
-    rightward = np.cross(steps, sum(side_normals(opened, darts.side[walls.dart ^ i]) for i in range(2)))
-    signs = np.where(np.bincount(walls.wall[:n_places], np.vecdot(normals[:n_places], rightward)) < 0, -1, 1)
-    normals *= signs[walls.wall, None]
-    flat = ~normals.any(axis=1)  # a loop on a line, around a handle without thickness
-    normals[flat] = unit(rightward)[walls.place[flat]]
+def _rightward(closed: Draft, darts: BorderDarts, caps: Caps) -> Floats:
+    """By vertex of the caps, the normal of its cap on the side where the faces of the right piece lie."""
+    points = caps.points[caps.point]
+    normals = vertex_normals(points, caps.triangles)
+    steps = points[caps.after] - points[: caps.n_rim]
+    along_surface = np.cross(steps, darts.normals(closed, caps.dart) + darts.normals(closed, caps.dart ^ 1))
+    agreement = sums(caps.cap[: caps.n_rim], np.vecdot(normals[: caps.n_rim], along_surface))
+    normals *= np.where(agreement < 0, -1, 1)[caps.cap, None]
+    has_none = ~normals.any(axis=1)  # a loop on a line, around a handle without thickness
+    normals[has_none] = unit(along_surface)[caps.near_rim[has_none]]
     return normals
 
 
-def _slides(opened: Draft, walls: Walls, copies: Longs, across: Floats) -> Floats:
-    """(slots, 2, 3): moves that open a gap of 1, with the rims kept on the surface where they can be.
+def _slides(opened: Draft, caps: Caps, rims: Longs, rightward: Floats) -> Floats:
+    """(vertices of the caps, 2, 3): moves that open a gap of 1, with the rims kept on the surface where they can be.
 
     A side that lies in the plane of its cap, as at the mouth of a bore, stays, and the other moves for both.
     """
-    n_places, rims = len(walls.dart), copies[: len(walls.dart)]
+    moves = rightward[:, None] * [[-1], [1]]
+    on_rim = moves[: caps.n_rim]
     normals = vertex_normals(opened.vertices, faces_at(opened.faces, rims, len(opened.vertices)))[rims]
-    moves = across[:, None] * [[-1], [1]]
-    off = np.vecdot(moves[:n_places], normals)[..., None]
-    ease = 1 - off[..., 0] ** 2
-    shares = np.stack([np.bincount(walls.wall[:n_places], side) for side in ease.T], axis=1).clip(min=0) + 1e-9
-    moves[:n_places] += (off**2 * moves[:n_places] - off * normals) / np.maximum(ease, 0.5)[..., None]
-    return moves * (shares / shares.sum(axis=1, keepdims=True))[walls.wall, :, None]
+    off_surface = np.vecdot(on_rim, normals)[..., None]
+    ease = 1 - off_surface**2  # of sliding: 1 where the surface is square to the cap
+    on_rim += (off_surface**2 * on_rim - off_surface * normals) / np.maximum(ease, 0.5)
+    shares = sums(caps.cap[: caps.n_rim], ease[..., 0]).clip(min=0) + 1e-9
+    return moves * (shares / shares.sum(axis=1, keepdims=True))[caps.cap, :, None]
 
 
-def _turned(points: Floats, faces: Longs, moves: Floats) -> Mask:
+def _are_turned(points: Floats, faces: Longs, moves: Floats) -> Mask:
     """The faces that would face the other way, or nearly vanish."""
     before = area_vectors(points, faces)
     a, b, c = (points[faces] + moves[faces]).transpose(1, 0, 2)
@@ -73,35 +87,140 @@ def _drag(opened: Draft, rim: Longs, moves: Floats) -> None:
     from scipy import sparse
     from scipy.sparse import csgraph
 
-    tails, heads, n = opened.faces.ravel(), np.roll(opened.faces, 1, axis=1).ravel(), len(opened.vertices)
+    n = len(opened.vertices)
+    tails, heads = opened.faces.ravel(), np.roll(opened.faces, 1, axis=1).ravel()
     lengths = norms(opened.vertices[tails] - opened.vertices[heads]) + np.finfo(float).tiny
+    graph = sparse.csr_array((lengths, (tails, heads)), (n, n))
     reach = _REACH * norms(moves[:n])
-    distance, _, source = csgraph.dijkstra(
-        sparse.csr_array((lengths, (tails, heads)), (n, n)), False, rim, True, limit=reach.max(), min_only=True
-    )
+    distance, _, source = csgraph.dijkstra(graph, False, rim, True, limit=reach.max(), min_only=True)
     near = np.flatnonzero((distance > 0) & (distance < reach[source.clip(min=0)]))
     moves[near] = moves[source[near]] * (1 - distance[near] / reach[source[near]])[:, None]
 
 
-def part_along(closed: Draft, sides: Mask, gap: float | None, stop: Stop) -> Parted:
-    """Cut a draft without holes along disjoint simple loops. With no `gap` given, only the loops' vertices move."""
-    opened, darts, _ = open_borders(closed, sides)
-    frame = frame_of(darts, 0 * darts.side, closed.vertices, closed.vertices, len(opened.vertices))
-    walls = walls_of(closed, frame, None, stop)
-    capped, copies = attach(opened, frame, walls)
-    n_places, points = len(walls.dart), capped.vertices
-    local = _local_lengths(closed.vertices, closed.faces, walls.at[:n_places], walls.wall[:n_places])[walls.wall]
-    least = np.minimum(2 * resolution(points), local / 2)
-    width = np.maximum(_GAP * local if gap is None else gap, least)
-    moves, floor = np.zeros(points.shape), np.zeros(len(points))
-    moves[copies] = width[:, None, None] * _slides(opened, walls, copies, _directions(opened, darts, walls))
-    floor[copies] = (least / width)[:, None]
-    if gap is not None:
-        _drag(opened, copies[:n_places].ravel(), moves)
-    near = faces_at(opened.faces, np.flatnonzero(moves[: len(opened.vertices)].any(axis=1)), len(points))
-    if gap is None:
-        share = np.ones((len(points), 1))
+class _Flaws(NamedTuple):
+    """Where the input passes through itself near a cap, there is no inside to keep the cap in."""
+
+    is_ignored: Mask  # by face: it met another before the cut, or is a filler
+    is_beyond_help: Mask  # by vertex of the caps: its cap is near a face that did
+
+
+def _flaws(closed: Draft, caps: Caps) -> _Flaws:
+    is_filler = closed.face_map == FILLER
+    triangle, face = near_pairs(box_tree(caps.points, caps.faces), closed.vertices, closed.faces)
+    near = distinct(face[~is_filler[face]])
+    met = intersections(closed.vertices, closed.faces[near], closed.faces[:0])
+    is_flawed = mask_of(near[met.tested], len(is_filler))
+    flawed_caps = caps.cap_of_triangle[triangle[is_flawed[face]]]
+    return _Flaws(is_filler | is_flawed, mask_of(flawed_caps, caps.cap.max() + 1)[caps.cap])
+
+
+def _clear_caps(closed: Draft, caps: Caps, flaws: _Flaws) -> None:
+    """Nudge the caps' own points off the surface."""
+    reach = edge_sizes(caps.points, caps.faces)
+    reach[: len(closed.vertices)] = 0
+    reach[caps.point[flaws.is_beyond_help]] = 0
+    others = closed.faces[~flaws.is_ignored] if flaws.is_ignored.any() else closed.faces
+    nudge(caps.points, caps.faces, others, reach, _ROOM)
+
+
+class _Gap:
+    """The moves that draw the copies of the caps apart. Each vertex makes a share of its own."""
+
+    def __init__(self, capped: Draft, is_ignored: Mask, moves: Floats, least_share: Floats) -> None:
+        """`is_ignored` is by face of the surface, which the caps follow."""
+        self.capped = capped
+        self.moving = np.flatnonzero((norms(moves) > 0) | (least_share > 0))
+        self.moves = moves
+        self.moves[self.moving] += roughness(capped.vertices[self.moving], len(self.moving))
+        self.least_share = least_share
+        self.share = np.ones(len(moves))
+
+        rows = rows_at(capped.faces, mask_of(self.moving, len(moves)))
+        self.on_surface = capped.faces[rows[rows < len(is_ignored)]]
+        is_heeded = np.append(~is_ignored, np.ones(len(capped.faces) - len(is_ignored), bool))
+        self.tested = capped.faces[rows[is_heeded[rows]]]
+        is_heeded[rows] = False
+        self.others = capped.faces.compress(is_heeded, axis=0)
+
+    def points(self) -> Floats:
+        points = self.capped.vertices.copy()
+        share = np.maximum(self.share[self.moving], self.least_share[self.moving])
+        points[self.moving] += share[:, None] * self.moves[self.moving]
+        return points
+
+    def turned(self, points: Floats) -> Longs:
+        """The faces of the surface that some points turn over."""
+        return self.on_surface[_are_turned(self.capped.vertices, self.on_surface, points - self.capped.vertices)]
+
+    def spare_slivers(self) -> None:
         for _ in range(_HALVINGS):
-            share[near[_turned(points, near, share * moves)]] /= 2
-        moves *= np.maximum(share, floor[:, None])
-    return Parted(capped, moves, int(np.count_nonzero(_turned(points, near, moves))))
+            turned = self.turned(self.points())
+            if len(turned) == 0:
+                break
+            self.share[turned] /= 2
+
+    def _meetings(self) -> Intersections:
+        return intersections(self.points(), self.tested, self.others)
+
+    def narrow_at_crossings(self) -> Intersections:
+        """Halve the moves at faces that meet, as often as that leaves the fewest."""
+        best = met = self._meetings()
+        best_share = self.share.copy()
+        for _ in range(_HALVINGS):
+            if met.total == 0:
+                break
+            self.share[self.tested[met.tested]] /= 2
+            met = self._meetings()
+            if met.total < best.total:
+                best = met
+                best_share = self.share.copy()
+        self.share = best_share
+        return best
+
+
+def _to_blame(crossings: Floats, caps: Caps, flaws: _Flaws) -> Longs:
+    """For each crossing, a vertex on the rim of the nearest cap, unless that is beyond help."""
+    if len(crossings) == 0:
+        return np.zeros(0, np.int64)
+    from scipy import spatial
+
+    _, nearest = spatial.KDTree(caps.points[caps.point]).query(crossings)
+    return caps.point[caps.near_rim[nearest[~flaws.is_beyond_help[nearest]]]]
+
+
+def part_along(closed: Draft, loops: Longs, gap: float | None) -> Parted:
+    """Cut a draft without holes along the edges of disjoint simple loops. With no `gap`, only their vertices move."""
+    opened, darts, _ = open_borders(closed, loops)
+    frame = frame_of(closed, darts, np.zeros_like(darts.side), len(opened.vertices))
+    caps = caps_of(closed, frame, None)
+    flaws = _flaws(closed, caps)
+    _clear_caps(closed, caps, flaws)
+    capped, copies = attach(opened, frame, caps)
+    rims = copies[: caps.n_rim]
+
+    local = _local_lengths(closed, caps)
+    least = np.minimum(2 * resolution(capped.vertices), local / 2)
+    wanted = _GAP * local if gap is None else np.full(len(local), gap)
+    width = np.maximum(wanted, least)
+    moves = np.zeros(capped.vertices.shape)
+    moves[copies] = width[:, None, None] * _slides(opened, caps, rims, _rightward(closed, darts, caps))
+    least_share = np.zeros(len(moves))
+    least_share[copies] = (least / width)[:, None]
+    if gap is not None:
+        _drag(opened, rims.ravel(), moves)
+
+    opening = _Gap(capped, flaws.is_ignored, moves, least_share)
+    if gap is None:
+        opening.spare_slivers()
+    met = opening.narrow_at_crossings()
+    points = opening.points()
+    n_turned = len(opening.turned(points))
+    if met.total:
+        reach = np.zeros(len(points))
+        reach[copies] = (local * ~flaws.is_beyond_help)[:, None]
+        reach[rims] *= _RIM_REACH
+        met = nudge(points, opening.tested, opening.others, reach)
+
+    crossings = points[opening.tested[distinct(met.tested)]].mean(axis=1)
+    forced = float(width[width > wanted].max(initial=0))
+    return Parted(replace(capped, vertices=points), n_turned, forced, crossings, _to_blame(crossings, caps, flaws))

@@ -5,113 +5,212 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...geometry.triangles import vertex_normals
+from ...geometry.groups import sums
+from ...geometry.vectors import norms
 from ...kernels.arrays import Array, Floats, Longs, Mask, mask_of
-from ...kernels.stop import Stop
-from ..draft import Draft, components_of, faces_at
+from ..draft import Draft, components_of
 from .attaching import attach
-from .borders import HOLE, open_borders
-from .junctions import frame_of
-from .skins import skinnable
+from .borders import HOLE, Cutting, open_borders
+from .cap_mesh import caps_of, with_liners
+from .inspection import Inspector
+from .junctions import Frame, frame_of
+from .liners import can_be_lined, liners
+from .nudging import edge_sizes, nudge
+from .obstacles import CapTriangles, cut_through
+from .pinches import with_pinches_joined
 from .spacing import spaced
-from .untangling import Inspector, untangle
-from .volumes import inflated, solids_of, with_hollows
-from .walls import walls_of, with_skins
+from .untangling import untangle
+from .volumes import FIXED, inflated, solids_of, with_hollows
+
+
+class Shells(NamedTuple):
+    """The components of the input."""
+
+    of_face: Longs  # by face of the input
+    around: Longs  # by component: the one whose cavity it is, or -1
+
+    def in_cavity(self, draft: Draft) -> Mask:
+        """By face of a draft without caps."""
+        is_cavity = self.around >= 0
+        return is_cavity[self.of_face[draft.face_map]] if is_cavity.any() else np.zeros(len(draft.faces), bool)
 
 
 class Closed(NamedTuple):
-    """A capped draft, and what its user should hear of. Places are (n, 3), one for each triangle concerned."""
+    """A capped draft, and what its user should hear of."""
 
     draft: Draft
+    cutting: Cutting  # the given one, with any walls that caps met cut too
     solid: Longs  # by face: its component, or for a cavity's the one around it
     n_shut: int  # the edges of seams that were left shut
     n_empty: int  # the pieces that have no volume
-    crossings: Floats  # where a wall passes through something
-    detours: Floats  # where it would have, had it not been bent
+    crossings: Floats  # (n, 3) the middle of each triangle of a cap that meets something
+
+
+def _rims_left_open(frame: Frame, longest_hole: float) -> Mask:
+    """By rim, whether it is that of a hole which is too long to fill."""
+    darts = np.flatnonzero(frame.darts.side[: frame.n_borders] == HOLE)
+    tails, heads = frame.points[frame.darts.point[[darts, darts ^ 1]]]
+    lengths = sums(frame.rim[darts], norms(heads - tails), len(frame.rim))
+    return mask_of(frame.rim[darts], len(frame.rim)) & (lengths > longest_hole)
 
 
 class _Closing:
-    """The steps of `close_pieces`. They keep `draft` capped by `walls`, and `solids` measured."""
+    """The steps of `close_pieces` for one cutting. It starts with its caps spanned and inspected, but not mended."""
 
-    def __init__(self, closed: Draft, sides: Mask, labels: Longs | None, lids: bool, stop: Stop) -> None:
-        self.closed, self.stop = closed, stop
-        self.opened, self.borders, self.n_shut = open_borders(closed, sides)
-        darts, self.vertex_piece = self.borders, components_of(self.opened)
-        self.piece = self.vertex_piece[self.opened.faces[:, 0]]
-        self.draft, self.n_pieces = self.opened, int(self.vertex_piece.max()) + 1
-        self.crossings = self.detours = np.zeros((0, 3))
-        self.label = self.piece if labels is None else np.unique(labels, return_inverse=True)[1]
-        self.nest_by = 0 * self.piece if labels is None else self.label
-        inward = -vertex_normals(closed.vertices, faces_at(closed.faces, darts.point, len(closed.vertices)))
-        beside = np.where(darts.side == HOLE, HOLE, self.label[darts.side // 3])
-        self.frame = frame = frame_of(darts, beside, closed.vertices, inward, len(self.opened.vertices))
-        self.open_faces = darts.side[0::2][darts.side[1::2] == HOLE][: 0 if lids else None] // 3
-        if not lids:
-            self.frame = frame._replace(forward=frame.forward[frame.darts.side[frame.forward ^ 1] != HOLE])
+    def __init__(self, cutting: Cutting, shells: Shells, longest_hole: float) -> None:
+        self.cutting = cutting
+        self.shells = shells
+        self.closed = cutting.draft
+        self.opened, self.borders, self.n_shut = open_borders(self.closed, cutting.seams)
+        self.n_old = len(self.closed.faces)
+        self.piece_of_vertex = components_of(self.opened)
+        self.piece = self.piece_of_vertex[self.opened.faces[:, 0]]
+        self.n_pieces = int(self.piece_of_vertex.max()) + 1
 
-    def span(self, skinned: Mask) -> None:
-        """Make the walls. The `skinned` pieces get a copy of themselves for one."""
-        frame, side = self.frame, self.frame.darts.side
-        lined = skinned[self.piece[side // 3]] & (side != HOLE)
-        spanned = frame._replace(forward=frame.forward[~lined[frame.forward] & ~lined[frame.forward ^ 1]])
-        self.walls = walls_of(self.closed, spanned, self.nest_by, self.stop)
-        if skinned.any():
-            faces = self.opened.faces[skinned[self.piece]]
-            self.walls = with_skins(self.walls, frame, self.opened, faces, self.vertex_piece, np.flatnonzero(lined))
-        left, right = self.piece[side[[self.walls.dart, self.walls.dart ^ 1]] // 3]
-        self.inspector = Inspector(self.closed, frame, self.walls, left == right)
-        faults, self.detours = untangle(self.inspector, self.walls.points, self.stop)
-        self.crossings = self.walls.points[self.walls.faces[faults.crossing]].mean(axis=1)
-        self.draft, self.copies = attach(self.opened, frame, self.walls)
-        self.solids = solids_of(self.draft, len(self.piece))
+        # Without labels the pieces stand in for them, and any two rings may nest.
+        self.label = self.piece if cutting.labels is None else _ranks(cutting.labels)
+        self.nest_by = np.zeros_like(self.piece) if cutting.labels is None else self.label
+        darts = with_pinches_joined(self.closed, self.borders, self.borders.beside(self.nest_by))
+        frame = frame_of(self.closed, darts, darts.beside(self.label), len(self.opened.vertices))
+
+        is_by_open_hole = _rims_left_open(frame, longest_hole)[frame.rim[np.arange(len(frame.rim)) ^ 1]]
+        self.open_faces = darts.side[is_by_open_hole[: frame.n_borders]] // 3
+        self.frame = frame._replace(forward=frame.forward[~is_by_open_hole[frame.forward]])
+        self.span(np.zeros(self.n_pieces, bool))
+
+    def span(self, is_lined: Mask) -> None:
+        """Make the caps. The pieces that are lined get a copy of themselves for one."""
+        frame = self.frame
+        piece = frame.darts.beside(self.piece)
+        by_liner = (piece != HOLE) & is_lined[piece]
+        spanned = frame._replace(forward=frame.forward[~by_liner[frame.forward] & ~by_liner[frame.forward ^ 1]])
+        self.caps = caps_of(self.closed, spanned, self.nest_by)
+        if is_lined.any():
+            rim = np.flatnonzero(by_liner)
+            faces = self.opened.faces[is_lined[self.piece]]
+            sunk = liners(self.closed, self.opened, faces, self.piece_of_vertex, frame.darts, rim)
+            self.caps = with_liners(self.caps, frame, rim, sunk)
+        self.inspector = Inspector(self.closed, frame, self.caps, piece[self.caps.dart] == piece[self.caps.dart ^ 1])
+        self.faults = self.inspector.faults(self.caps.points)
+        self.crossing = self.faults.crossing
+        self.spanned_points = self.caps.points[len(self.closed.vertices) :].copy()
+
+    @property
+    def n_crossing(self) -> int:
+        return int(np.count_nonzero(self.crossing))
+
+    def cut_through(self, is_urgent: bool) -> Cutting | None:
+        """The cutting that also cuts the walls which the crossing caps met as they were spanned."""
+        if not self.crossing.any():
+            return None
+        group = self.inspector.group
+        rows = np.flatnonzero(mask_of(group[self.crossing], group.max() + 1)[group])
+        vertex = self.caps.triangles[rows, 0]
+        dart = self.caps.dart[self.caps.near_rim[vertex]]
+        shell = self.shells.of_face[self.closed.face_map]
+        triangles = CapTriangles(
+            points=np.vstack([self.closed.vertices, self.spanned_points]),
+            faces=self.inspector.faces[rows],
+            group=group[rows],
+            behind=self.frame.darts.beside(self.label, dart ^ 1),
+            ahead=self.frame.darts.beside(self.label, dart),
+            shell=self.frame.darts.beside(shell, dart),
+            is_flat=self.caps.is_flat[vertex],
+        )
+        around = self.shells.around
+        body = np.where(around < 0, np.arange(len(around)), around)
+        return cut_through(self.cutting, triangles, shell, body, is_urgent)
+
+    def _nudge(self) -> None:
+        points, faces = self.caps.points, self.inspector.faces
+        reach = edge_sizes(points, faces)
+        reach[: len(self.closed.vertices)] = 0
+        self.crossing = mask_of(nudge(points, faces, self.closed.faces, reach).tested, len(faces))
+
+    def _mend_and_attach(self) -> None:
+        if self.faults.either.any():
+            untangle(self.inspector, self.caps.points, self.faults)
+            self._nudge()
+        self.draft = self.opened
+        if len(self.caps.triangles):
+            self.draft, self.copies = attach(self.opened, self.frame, self.caps)
+        self.solids = solids_of(self.draft, self.n_old)
 
     def _having(self, faces: Array | slice) -> Mask:
         """The solids that have any of some faces of the draft."""
         return mask_of(self.solids.of_vertex[self.draft.faces[faces, 0]], len(self.solids.volume))
 
-    def sealed(self) -> Mask:
-        """The solids that have a cap and no hole."""
-        return self._having(slice(len(self.piece), None)) & ~self._having(self.open_faces)
+    @property
+    def is_sealed(self) -> Mask:
+        """By solid: it has a cap and no hole."""
+        return self._having(slice(self.n_old, None)) & ~self._having(self.open_faces)
 
-    def line_empty_pieces(self) -> None:
-        empty = (self.sealed() & self.solids.empty)[self.solids.of_vertex[self.draft.faces[: len(self.piece), 0]]]
-        wanted = mask_of(self.piece[empty], self.n_pieces)
-        if wanted.any() and (skinned := skinnable(self.borders, self.piece, self.label, wanted)).any():
-            self.span(skinned)
+    def _line_empty_pieces(self) -> None:
+        is_empty = self.is_sealed & self.solids.is_empty
+        if not is_empty.any():
+            return
+        solid = self.solids.of_vertex[self.draft.faces[: self.n_old, 0]]
+        wanted = mask_of(self.piece[is_empty[solid]], self.n_pieces)
+        is_lined = can_be_lined(self.borders, self.piece, self.label, wanted)
+        if is_lined.any():
+            self.span(is_lined)
+            self._mend_and_attach()
 
-    def place_cavities(self, in_cavity: Mask) -> None:
+    def _place_cavities(self) -> None:
         """What is left of a cavity, cut or not, belongs to a solid around it."""
+        in_cavity = self.shells.in_cavity(self.closed)
         if in_cavity.any():
             of_cavity = self._having(np.flatnonzero(in_cavity)) & ~self._having(np.flatnonzero(~in_cavity))
             self.solids = with_hollows(self.draft, self.solids, of_cavity)
 
-    def inflate(self) -> None:
-        if not (self.sealed() & self.solids.empty).any():
+    def _inflate_empty_pieces(self) -> None:
+        if not (self.is_sealed & self.solids.is_empty).any():
             return
-        n_fixed, real, walls = len(self.closed.vertices), self.copies != HOLE, self.walls
-        point = np.full(len(self.draft.vertices), HOLE)
-        point[self.copies[real]] = (walls.at[np.nonzero(real)[0]] - n_fixed).clip(min=HOLE)
-        moves, self.solids = inflated(self.draft, len(self.piece), self.solids, self.sealed(), point, self.stop)
-        walls.points[n_fixed : n_fixed + len(moves)] += moves
-        self.draft.vertices[point != HOLE] += moves[point[point != HOLE]]
-        faults = self.inspector.faults(walls.points[self.inspector.used])
-        self.crossings = walls.points[walls.faces[faults.crossing]].mean(axis=1)
+        n_fixed, points = len(self.closed.vertices), self.caps.points
+        vertex, side = np.nonzero(self.copies != HOLE)
+        free_point = np.full(len(self.draft.vertices), FIXED)
+        free_point[self.copies[vertex, side]] = (self.caps.point[vertex] - n_fixed).clip(min=FIXED)
+        moves, self.solids = inflated(self.draft, self.n_old, self.solids, self.is_sealed, free_point)
+        points[n_fixed : n_fixed + len(moves)] += moves
+        is_free = free_point != FIXED
+        self.draft.vertices[is_free] += moves[free_point[is_free]]
+        self.crossing = self.inspector.faults(points).crossing
+
+    def finish(self) -> Closed:
+        self._mend_and_attach()
+        self._line_empty_pieces()
+        self._place_cavities()
+        self._inflate_empty_pieces()
+        vertices, touching = spaced(self.draft, self.solids.of_vertex)
+        crossings = np.vstack(
+            [self.caps.points[self.inspector.faces[self.crossing]], vertices[self.draft.faces[touching]]]
+        )
+        return Closed(
+            draft=replace(self.draft, vertices=vertices),
+            cutting=self.cutting,
+            solid=self.solids.of_vertex[self.draft.faces[:, 0]],
+            n_shut=self.n_shut,
+            n_empty=int(np.count_nonzero(self.is_sealed & (self.solids.volume <= 0))),
+            crossings=crossings.mean(axis=1),
+        )
 
 
-def close_pieces(closed: Draft, sides: Mask, labels: Longs | None, in_cavity: Mask, lids: bool, stop: Stop) -> Closed:
-    """Open the marked sides of a draft that is wound outwards, and cap the pieces; with `lids`, the holes too.
+def _ranks(labels: Longs) -> Longs:
+    """Labels numbered from 0, in their order. Sorting is spared where they already are."""
+    is_dense = labels.min() == 0 and labels.max() < len(labels) and np.bincount(labels).all()
+    return labels if is_dense else np.unique(labels, return_inverse=True)[1]
 
-    `labels` and `in_cavity` are by face.
+
+def close_pieces(cutting: Cutting, shells: Shells, longest_hole: float) -> Closed:
+    """Open the seams and cap the pieces, and the holes whose rims are no longer than `longest_hole`.
+
+    A wall that is plainly in a cap's way is cut at once. One that may be a bump is cut only if the cap cannot be bent
+    around it.
     """
-    work = _Closing(closed, sides, labels, lids, stop)
-    if len(work.frame.forward):
-        work.span(np.zeros(work.n_pieces, bool))
-        work.line_empty_pieces()
-    else:
-        work.solids = solids_of(work.draft, len(work.piece))
-    work.place_cavities(in_cavity)
-    work.inflate()
-    draft, solid = work.draft, work.solids.of_vertex
-    n_empty = int(np.count_nonzero(work.sealed() & (work.solids.volume <= 0)))
-    draft = replace(draft, vertices=spaced(draft.vertices, draft.faces, solid))
-    return Closed(draft, solid[draft.faces[:, 0]], work.n_shut, n_empty, work.crossings, work.detours)
+    work = _Closing(cutting, shells, longest_hole)
+    if (deeper := work.cut_through(is_urgent=False)) is not None:
+        work = min(work, _Closing(deeper, shells, longest_hole), key=lambda closing: closing.n_crossing)
+    closed = work.finish()
+    if (deeper := work.cut_through(is_urgent=True)) is not None:
+        closed = min(closed, _Closing(deeper, shells, longest_hole).finish(), key=lambda found: len(found.crossings))
+    return closed

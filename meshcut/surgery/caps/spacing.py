@@ -1,39 +1,75 @@
 """Keeping the vertices of one solid apart, for files and programs that join equal positions."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ...geometry.groups import means
+from ...geometry.intersections import intersections
 from ...geometry.triangles import vertex_normals
 from ...geometry.vectors import norms, resolution, unit
-from ...kernels.arrays import Floats, Longs, mask_of
+from ...kernels.arrays import Floats, Longs, Mask, distinct, mask_of
 from ...reading.places import first_equal
-from ..draft import faces_at
+from ..draft import Draft, faces_at, rows_at
 
 _NOTICEABLE = 0.05  # of an edge: a mesh that would need more is too small, or too far away, for float32
+_SAMPLES = 1000  # faces, to tell the length of an edge
 _TRIES = 6
 
 
-def _met(vertices: Floats, among: Longs, solid: Longs) -> Longs:
-    """Those of some vertices that float32 and 8 decimals put on an earlier one of the same solid."""
-    first = first_equal(vertices[among].astype(np.float32).astype(float).round(8))
-    shared = np.flatnonzero(np.bincount(first)[first] > 1)
-    _, earliest = np.unique(first[shared] * (solid.max() + 1) + solid[among[shared]], return_index=True)
-    return np.delete(among[shared], earliest)
+class Spaced(NamedTuple):
+    vertices: Floats
+    crossing: Longs  # the faces of caps that a move has left in other faces of their solid
 
 
-def spaced(vertices: Floats, faces: Longs, solid: Longs) -> Floats:
-    """Positions in which a solid does not touch itself at a vertex. Those that did sink by a few steps of float32."""
-    step, sample = resolution(vertices), faces[:: len(faces) // 1000 + 1]
-    if step > _NOTICEABLE * norms(vertices[sample[:, 0]] - vertices[sample[:, 1]]).mean():
-        return vertices
-    used, rng = np.flatnonzero(mask_of(faces, len(vertices))), np.random.default_rng(0)
+def _repeated(vertices: Floats, solid: Longs) -> Longs:
+    """The vertices that float32 and 8 decimals put on an earlier one of the same solid. An unused one is a solid."""
+    first = first_equal(vertices.astype(np.float32).astype(float).round(8))
+    is_later = first != np.arange(len(first))
+    shared = np.flatnonzero(is_later | mask_of(first[is_later], len(first)))
+    _, earliest = np.unique(first[shared] * (solid.max() + 1) + solid[shared], return_index=True)
+    return np.delete(shared, earliest)
+
+
+def _ways_in(draft: Draft, chosen: Longs) -> Floats:
+    """For some vertices, the way into their own corner of the solid."""
+    vertices = draft.vertices
+    around = faces_at(draft.faces, chosen, len(vertices))
+    centres = means(around.ravel(), vertices[around].mean(axis=1).repeat(3, axis=0), len(vertices))
+    return unit(centres[chosen] - vertices[chosen]) / 2 - vertex_normals(vertices, around)[chosen]
+
+
+def _crossing_faces(vertices: Floats, faces: Longs, solid: Longs, is_moved: Mask) -> Longs:
+    """The faces at moved vertices that meet another of their solid."""
+    rows = rows_at(faces, is_moved)
+    rest = np.delete(faces, rows, axis=0)
+    met = intersections(vertices, faces[rows], rest)
+    own = solid[faces[rows, 0]]
+    ours = met.ours[own[met.ours[:, 0]] == own[met.ours[:, 1]]]
+    mixed = met.mixed[own[met.mixed[:, 0]] == solid[rest[met.mixed[:, 1], 0]]]
+    return rows[distinct(np.append(ours, mixed[:, 0]))]
+
+
+def spaced(draft: Draft, solid: Longs) -> Spaced:
+    """Positions in which no solid touches itself at a vertex. Those that did sink by a few steps of float32."""
+    vertices, faces = draft.vertices, draft.faces
+    step = resolution(vertices)
+    sample = faces[:: len(faces) // _SAMPLES + 1]
+    is_too_coarse = step > _NOTICEABLE * norms(vertices[sample[:, 0]] - vertices[sample[:, 1]]).mean()
+    if is_too_coarse or len(chosen := _repeated(vertices, solid)) == 0:
+        return Spaced(vertices, np.zeros(0, np.int64))
+
+    rng = np.random.default_rng(0)
+    moved = vertices.copy()
+    is_moved = np.zeros(len(vertices), bool)
     for tries in range(_TRIES):
-        met = _met(vertices, used, solid)
-        if len(met) == 0:
+        way = _ways_in(draft, chosen)
+        moved[chosen] = vertices[chosen] + step * unit(way + tries / 2 * rng.normal(size=way.shape))
+        is_moved[chosen] = True
+        crossing = _crossing_faces(moved, faces, solid, is_moved)
+        crossing = crossing[draft.face_map[crossing] < 0]
+        at_crossings = np.flatnonzero(is_moved & mask_of(faces[crossing], len(vertices)))
+        chosen = np.union1d(_repeated(moved, solid), at_crossings)
+        if len(chosen) == 0:
             break
-        around = faces_at(faces, met, len(vertices))
-        centres = means(around.ravel(), vertices[around].mean(axis=1).repeat(3, axis=0), len(vertices))
-        way = unit(centres[met] - vertices[met]) / 2 - vertex_normals(vertices, around)[met]
-        vertices = vertices.copy()
-        vertices[met] += step * unit(way + tries * rng.normal(size=way.shape))
-    return vertices
+    return Spaced(moved, crossing)

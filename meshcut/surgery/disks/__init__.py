@@ -7,21 +7,22 @@ from ...curves.selections.picks import pick_vertices
 from ...curves.tracing import curves_of
 from ...curves.weights import checked_weights
 from ...errors import InputError, warn
+from ...geometry.groups import means
+from ...geometry.vectors import norms
 from ...kernels.arrays import Floats, Indices, Mask, mask_of
 from ...kernels.stop import run_stoppable
 from ...results import CutMesh
 from ...solvers.loops import light_cut_graph, slits
 from ...surface import Surface, load
 from ...typing import MeshLike, Seeds, Tips, Weights
-from ..draft import draft_of, find_sides, finish, unglue
+from ..draft import draft_of, finish, unglue
 from .tips import Seams, Slitter, TipFinder
 
 
 def _distances_from_centres(surface: Surface) -> Floats:
     """How far each vertex is from the mean of its component."""
     component = surface.embedding.vertex_component
-    centres = np.array([np.bincount(component, axis) for axis in surface.points.T]) / np.bincount(component)
-    return np.linalg.norm(surface.points - centres.T[component], axis=1)
+    return norms(surface.points - means(component, surface.points)[component])
 
 
 def _avoided_edges(surface: Surface, avoid: Seeds | None) -> Mask:
@@ -152,4 +153,4 @@ def cut_to_disk(
     if inside := np.count_nonzero(edges & avoided):
         warn(f"the seams could not keep out of the region to avoid, and have {inside} edges in it; make it smaller")
     seams = curves_of(surface, edges, costs, "tightening", lower_bound=0.0)
-    return finish(unglue(draft, find_sides(draft, seams.edges) >= 0), surface, seams)
+    return finish(unglue(draft, seams.edges), surface, seams)

@@ -7,6 +7,7 @@ mesh is solved on patches of vertices.
 
 import numpy as np
 
+from ...geometry.groups import means
 from ...geometry.measures import face_areas, triangles
 from ...kernels.arrays import INDEX, Array, Floats, Indices, Mask
 from ...kernels.jit import loop
@@ -93,7 +94,7 @@ class ConformalScale:
 
 def _share_of_step(points: Floats, patch: Indices, tail: Array, head: Array) -> Floats:
     """How much of the way between its two patches' centres each edge goes: its share of a linear function's rise."""
-    centres = np.stack([np.bincount(patch, axis) for axis in points.T], axis=1) / np.bincount(patch)[:, None]
+    centres = means(patch, points)
     step = centres[patch[head]] - centres[patch[tail]]
-    squared = np.maximum(np.einsum("ij,ij->i", step, step), np.finfo(float).tiny)
-    return (np.einsum("ij,ij->i", points[head] - points[tail], step) / squared).clip(-1, 1)
+    squared = np.maximum(np.vecdot(step, step), np.finfo(float).tiny)
+    return (np.vecdot(points[head] - points[tail], step) / squared).clip(-1, 1)

@@ -2,24 +2,18 @@
 
 import math
 import numbers
-from itertools import compress
 
-import numpy as np
-
-from ...curves.handles.kinds import handle_pairs
-from ...curves.handles.turns import Crossings
 from ...curves.weights import checked_weights
 from ...errors import InputError, check_choice, warn
-from ...kernels.arrays import Floats, Indices
-from ...kernels.progress import listening, report
-from ...kernels.stop import Stop, run_stoppable
 from ...results import CutMesh
-from ...surface import Surface, load
+from ...surface import load
 from ...typing import CurvesLike, MeshLike, RemovalMode, Weights
 from ..bodies import with_cavities
+from ..closing import warn_of_crossings
 from ..draft import finish
 from .chosen import chosen_loops, cut_chosen
-from .operation import TASK, Operation
+from .operation import Operation
+from .search import LoopSearch
 
 
 def remove_handles(
@@ -79,82 +73,36 @@ def remove_handles(
     costs, limit = checked_weights(surface, weights), math.inf if max_length is None else float(max_length)
     state = Operation(surface, costs, None if gap is None else float(gap))
     if loops is None:
-        search = _Search(state, mode, limit)
-        run_stoppable(lambda stop: search.run(isinstance(weights, str) and weights == "length", stop))
+        LoopSearch(state, mode, limit).run(by_length=isinstance(weights, str) and weights == "length")
         if max_length is None and state.genus:
             raise InputError(
                 f"{state.genus} of the handles have no loop without an edge of weight inf; "
                 "allow more edges, or give a max_length to leave them"
             )
     else:
-        chosen = chosen_loops(surface, loops, mode, costs, limit)
-        run_stoppable(lambda stop: cut_chosen(state, chosen, stop))
+        cut_chosen(state, chosen_loops(surface, loops, mode, costs, limit))
+    _warn_of(state, mode)
+    seams = state.seams("greedy" if loops is None else "given")
+    return with_cavities(finish(state.without_fillers(), surface, seams))
+
+
+def _warn_of(state: Operation, mode: str) -> None:
     if state.n_strays:
         warn(
             f"{state.n_strays} of the handles have no simple loop that would {mode} them, as they are "
             "tangled with others; they were cut along the shortest loop of any kind"
         )
-    if gap is not None and state.n_turned:
-        warn(f"gap={gap:g} is so wide that it turns {state.n_turned} faces over; choose a smaller one")
-    return with_cavities(finish(state.without_lids(), surface, state.seams("greedy" if loops is None else "given")))
+    if state.gap is not None and state.n_turned:
+        warn(f"gap={state.gap:g} is so wide that it turns {state.n_turned} faces over; choose a smaller one")
+    if state.widest_forced:
+        asked = "the gap" if state.gap is None else f"gap={state.gap:g}"
+        warn(
+            f"{asked} is raised to {state.widest_forced:.3g}, since float32 cannot tell points closer than that apart "
+            "so far from the origin; move the mesh to the origin for a narrower one"
+        )
+    warn_of_crossings(state.crossings, "Try another mode, or leave that handle by max_length")
 
 
 def _check_amount(name: str, value: object, default: str) -> None:
     if value is not None and (isinstance(value, bool) or not isinstance(value, numbers.Real) or not float(value) >= 0):
         raise InputError(f"{name} must be a number, 0 or more, or None for {default}; got {value!r}")
-
-
-def _uncrossed(surface: Surface, loops: list[Indices]) -> list[Indices]:
-    """Of the loops of a minimum basis, ascending, those that cross no earlier one an odd number of times.
-
-    Any lighter loop is a sum of earlier ones, so cutting it leaves these their handles, and they need not wait.
-    """
-    if not loops:
-        return []
-    crossed = Crossings(surface.embedding, loops).among(range(len(loops)))
-    return list(compress(loops, np.tril(crossed).sum(axis=1) == 0))
-
-
-class _Search:
-    """Rounds of finding the loops that need not wait for others, and cutting them."""
-
-    def __init__(self, state: Operation, mode: str, limit: float) -> None:
-        self.state, self.mode, self.limit = state, mode, limit
-
-    def run(self, by_length: bool, stop: Stop) -> None:
-        self._cut_all(False, stop)
-        # A cap's edges can take a remaining loop under the limit. Only lengths say what they weigh.
-        if by_length and self.state.cuts:
-            self._cut_all(True, stop)
-        report(TASK, self.state.source.genus, self.state.source.genus)
-
-    def _cut_all(self, across_caps: bool, stop: Stop) -> None:
-        state, find = self.state, self._light_loops if self.mode == "shortest" else self._loops_of_kind
-        while state.genus and not stop[0]:
-            report(TASK, len(state.cuts), state.source.genus)
-            with listening(None):
-                loops = find(state.lengths() if across_caps else state.weights(), stop)
-            if not loops:
-                return
-            state.cut(loops, stop)
-
-    def _light_loops(self, weights: Floats, stop: Stop) -> list[Indices]:
-        return _uncrossed(self.state.current, self.state.light_loops(weights, self.limit, stop))
-
-    def _loops_of_kind(self, weights: Floats, stop: Stop) -> list[Indices]:
-        """The simple tunnel or handle loops under the limit, ascending; if none is simple, any one loop.
-
-        Loops of one kind cross evenly, so none need wait.
-        """
-        pairs = handle_pairs(self.state.current, weights, stop)
-        walks = [np.concatenate((pair.tunnel if self.mode == "fill" else pair.handle).walks) for pair in pairs]
-        wanted = [walk for walk in walks if weights[walk >> 1].sum() < self.limit]
-        simple = sorted(filter(self._is_simple, wanted), key=lambda walk: weights[walk >> 1].sum())
-        if wanted and not simple:
-            self.state.n_strays += 1
-            return self._light_loops(weights, stop)[:1]
-        return simple
-
-    def _is_simple(self, walk: Indices) -> bool:
-        tail = self.state.current.embedding.tail
-        return len(np.unique(tail[walk])) == len(walk) and np.array_equal(tail[walk ^ 1], tail[np.roll(walk, -1)])

@@ -15,10 +15,9 @@ from ...curves.tracing import curves_of
 from ...errors import InputError
 from ...kernels.arrays import Floats, Indices, Longs, mask_of
 from ...kernels.progress import report
-from ...kernels.stop import Stop
 from ...results import Curves, Geodesics, Handle
 from ...surface import Surface
-from ..caps import CAP
+from ..draft import cap_numbers
 from .operation import TASK, Operation, disjoint
 
 
@@ -76,23 +75,23 @@ def chosen_loops(surface: Surface, loops: Any, mode: str, costs: Floats, limit: 
     return [choice for choice in choices if limit == np.inf or costs[choice.edges].sum() < limit]
 
 
-def _found_again(state: Operation, choices: list[Choice], stop: Stop) -> dict[int, Indices]:
+def _found_again(state: Operation, choices: list[Choice]) -> dict[int, Indices]:
     """The current loop of each of some disjoint choices that still has one."""
     owner = np.full(len(state.costs) + 1, -1)
     for number, choice in enumerate(choices):
         owner[choice.edges] = number
     owner = owner[state.source_edges()]
-    loops = state.light_loops(np.where(owner >= 0, state.current.lengths, np.inf), np.inf, stop)
+    loops = state.light_loops(np.where(owner >= 0, state.current.lengths, np.inf), np.inf)
     return {int(owner[darts[0] >> 1]): darts for darts in reversed(loops)}
 
 
-def _rerouted(state: Operation, choice: Choice, stop: Stop) -> Indices:
+def _rerouted(state: Operation, choice: Choice) -> Indices:
     """A loop on the edges of a choice and those of the caps that it runs into."""
-    is_cap = state.draft.face_map[state.current.numbering.face_id] == CAP
+    is_cap = cap_numbers(state.draft)[state.current.numbering.face_id] >= 0
     by_cap, source_edges = is_cap[state.current.embedding.shores].any(axis=1), state.source_edges()
     for tries, edges in enumerate(choice.spares):
         own = mask_of(edges, len(state.costs) + 1)[source_edges]
-        for darts in state.light_loops(np.where(own | by_cap, state.lengths(), np.inf), np.inf, stop):
+        for darts in state.light_loops(np.where(own | by_cap, state.lengths(), np.inf), np.inf):
             if own[darts >> 1].any():
                 state.n_strays += tries == 2
                 return darts
@@ -102,17 +101,17 @@ def _rerouted(state: Operation, choice: Choice, stop: Stop) -> Indices:
     )
 
 
-def cut_chosen(state: Operation, choices: list[Choice], stop: Stop) -> None:
+def cut_chosen(state: Operation, choices: list[Choice]) -> None:
     total, broken = len(choices), []
-    while choices and not stop[0]:
+    while choices:
         report(TASK, len(state.cuts), total)
         embedding = state.source.embedding
         apart = disjoint([embedding.ends[choice.edges] for choice in choices], embedding.n_vertices)
         now, choices = list(compress(choices, apart)), list(compress(choices, ~apart))
-        loops = _found_again(state, now, stop)
+        loops = _found_again(state, now)
         broken += [choice for number, choice in enumerate(now) if number not in loops]
         if loops:
-            state.cut(list(loops.values()), stop)
+            state.cut(list(loops.values()))
     for choice in broken:
-        state.cut([_rerouted(state, choice, stop)], stop)
+        state.cut([_rerouted(state, choice)])
     report(TASK, total, total)
