@@ -66,6 +66,15 @@ def test_a_label_table_has_the_names(tmp_path):
     assert table.get_labels_as_dict() == {0: "label_0", 1: "north & up"}
 
 
+def test_names_in_a_ply_header_stay_text(tmp_path):
+    names = ["pôle end_header 100%", "TextureFile a.png"]
+    meshcut.save(tmp_path / "a.ply", BALL, BANDS, names=names)
+    assert (tmp_path / "a.ply").read_bytes().partition(b"\nend_header")[0].isascii()
+    assert len(trimesh.load(tmp_path / "a.ply", process=False).faces) == len(BALL.faces)
+    meshcut.save(tmp_path / "{part}.stl", meshcut.split(tmp_path / "a.ply", "label"))
+    assert {path.stem for path in tmp_path.glob("*.stl")} == {*names, f"{names[0]}_2"}
+
+
 def test_each_part_gets_a_file_in_the_folder(tmp_path):
     pieces, _ = solids()
     meshcut.save(tmp_path / "{part}.stl", pieces, names=["../up", "NUL"])

@@ -66,7 +66,7 @@ def _attribute(surface: Surface, options: Namespace, selections: Selections) -> 
         try:
             return own_labels(attributes)
         except InputError as error:
-            raise InputError(f"give the labels with --labels, because the mesh holds none: {error}") from None
+            raise InputError(f"{error}; give the labels with --labels") from None
     is_file = os.path.lexists(selections.path(options.labels)) and not os.path.isdir(selections.path(options.labels))
     return options.labels if not is_file and options.labels in attributes.face_data | attributes.vertex_data else None
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 from itertools import chain
+from urllib.parse import quote
 
 import numpy as np
 
@@ -53,11 +54,17 @@ def ply_bytes(model: Model, sidecars: Sidecars) -> Content:
 
     comments = [CUT_COMMENT] * model.cut + ([] if image is None else [f"TextureFile {sidecars.image(image)}"])
     named = [entry for entry in attributes.provenance.label_names if entry.name and entry.attribute in _NAMED]
-    comments += [f"{entry.attribute} {entry.value} {one_line(entry.name)[:100]}" for entry in named[:_MOST_NAMES]]
+    comments += [f"{entry.attribute} {entry.value} {_comment_text(entry.name)}" for entry in named[:_MOST_NAMES]]
     header = ["ply", "format binary_little_endian 1.0", *(f"comment {comment}" for comment in comments)]
     packed = [_pack(name, columns) for name, columns in elements.items()]
     header += [line for lines, _ in packed for line in lines]
     return chain(["\n".join([*header, "end_header\n"]).encode()], *(body for _, body in packed))
+
+
+def _comment_text(name: str) -> str:
+    """Quoted as in a URL, because readers want ASCII, and take two words for keywords wherever they stand."""
+    text = quote(one_line(name)[:60], safe=" !&'()+,/:;=")
+    return re.sub(r"(?i)e(?=nd_header)|t(?=exturefile)", lambda letter: f"%{ord(letter[0]):X}", text)
 
 
 def _named(names: Iterable[str], table: Array) -> Columns:

@@ -9,6 +9,7 @@ from ...geometry.steps import norm, normal_of, triangle_at
 from ...geometry.triangles import for_kernels, vertex_normals
 from ...kernels.arrays import Array, Floats, Longs, mask_of
 from ...kernels.jit import loop
+from ...kernels.prefetch import AHEAD, prefetch
 from ...reading.mark import CUT_COMMENT
 from ...reading.places import first_equal
 from ...safe_write.files import Chunk, Sidecars
@@ -54,6 +55,10 @@ def _chunks(header: bytes, vertices: Floats, faces: Longs, points: Array) -> Ite
 @loop
 def _fill_facets(vertices: Floats, faces: Longs, points: Array, numbers: Array) -> None:
     for face in range(len(faces)):
+        for corner in range(3):
+            coming = 3 * faces[min(face + 2 * AHEAD, len(faces) - 1), corner]
+            prefetch(vertices, coming)
+            prefetch(points, coming)
         normal = normal_of(triangle_at(vertices, faces, face))
         length = norm(normal)
         for axis in range(3):

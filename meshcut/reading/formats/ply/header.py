@@ -2,12 +2,13 @@
 
 import re
 from typing import NamedTuple
+from urllib.parse import unquote
 
 import numpy as np
 
 from ....errors import InputError
 from ...provenance import LabelName
-from ...text import decodings, quoted, to_bytewise, wide_encoding
+from ...text import quoted, to_bytewise, wide_encoding
 
 _SIZED = {f"{kind}{bits}": f"{kind[0]}{bits // 8}" for kind in ("int", "uint") for bits in (8, 16, 32, 64)}
 _NAMED = {"char": "i1", "uchar": "u1", "short": "i2", "ushort": "u2", "int": "i4", "uint": "u4"}
@@ -57,7 +58,7 @@ def parse_header(head: bytes) -> Header:
     lines = [line for line in lines if line and not line.startswith(b"#")]
     textures = [found[1] for line in lines if (found := re.match(rb"(?i)comment +TextureFile +(.+)", line))]
     named = (found.groups() for line in lines if (found := _LABEL_NAME.fullmatch(line)))
-    names = [LabelName(attribute.decode(), int(value), next(decodings(name))) for attribute, value, name in named]
+    names = [LabelName(attribute.decode(), int(value), unquote(name)) for attribute, value, name in named]
     form, elements = _declarations(lines)
     return Header(form, elements, textures, names, end.end(), len(lines))
 
