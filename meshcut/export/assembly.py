@@ -21,7 +21,6 @@ from ..scene.layers import Labels, Layers, color_slots, layers_of, piece_labels
 from ..scene.palette import AREAS, PLAIN, opaque
 from ..surface import Surface, deferred_surface
 from .model import Model, is_plain
-from .smooth_labels import with_borders_inlaid
 
 _SPLITS = ("nonmanifold_edges", "pinched_vertices")  # repairs that stitching would partly undo
 
@@ -77,7 +76,9 @@ def _named(model: Model, options: SaveOptions) -> Model:
 def _with_results(source: Any, result: Any, options: SaveOptions) -> Model:
     """Labels replace the mesh's look with their colours. Pieces keep it, and are coloured if it has none."""
     layers = layers_of(source, (result,))
-    if not options.is_bare:
+    if not options.is_bare and any(labels.smooth is not None for labels in layers.labels):
+        from .smooth_labels import with_borders_inlaid
+
         layers = with_borders_inlaid(layers, source, keep_mesh=options.is_by_vertex)
     shown, pieces = layers.shown, layers.pieces
     is_original = shown is layers.surface

@@ -14,7 +14,7 @@ from ..safe_write.files import Content, Sidecars, check_output, format_suffix
 from ..safe_write.names import PART, checked_names, one_line, part_names, part_paths
 from ..surface import deferred_surface
 from .assembly import LabelTable, SaveOptions, model_of
-from .formats import ENCODERS
+from .formats import ENCODERS, encoder
 
 Files = dict[Path, Content]
 
@@ -29,7 +29,7 @@ def label_table(names: Any) -> LabelTable:
 
 def mesh_files(target: Path, surface: Any, result: Any, options: SaveOptions, files: Files) -> Files:
     """Add the mesh's file to `files`, after its materials and textures."""
-    files[target] = ENCODERS[format_suffix(target)](model_of(surface, result, options), Sidecars(target, files))
+    files[target] = encoder(format_suffix(target))(model_of(surface, result, options), Sidecars(target, files))
     return files
 
 

@@ -1,8 +1,8 @@
-"""Functions that return a changed mesh: cutting it open, to solids or to disks, and removing its handles."""
+"""Functions that return a changed mesh: cutting it open, to solids or to disks, and removing its handles.
 
-from .disks import cut_to_disk
-from .opening import cut_open
-from .removal import remove_handles
-from .splitting import split
+`__init__.pyi` lists them. Each is imported on first use, because a run needs few of them.
+"""
 
-__all__ = ["cut_open", "cut_to_disk", "remove_handles", "split"]
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..curves.picked import beneath
 from ..curves.selections import edges_between
 from ..curves.tracing import curves_of
 from ..errors import InputError
@@ -23,6 +22,8 @@ def tracks_under(surface: Surface, polylines: list[Floats]) -> list[Track]:
         try:
             found.append(locate(surface, line))
         except InputError:
+            from ..curves.picked import beneath
+
             if not (lines := beneath(surface, line)):
                 raise
             found += [locate(surface, under) for under in lines]

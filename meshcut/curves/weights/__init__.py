@@ -8,7 +8,6 @@ import numpy as np
 from ...errors import InputError, check_choice
 from ...geometry.measures import bend_angles
 from ...kernels.arrays import Floats
-from ...parts_model import parts_weights
 from ...surface import Surface, load
 from ...typing import MeshLike, WeightKind
 from .ridges import broad_bends
@@ -28,13 +27,19 @@ def _discounted(surface: Surface, bends: Floats) -> Floats:
     return surface.lengths * (_CHEAPEST_BROAD + (1 - _CHEAPEST_BROAD) / (1 + (bends / _CREASE) ** 2))
 
 
+def _parts(surface: Surface) -> Floats:
+    from ...parts_model import parts_weights
+
+    return parts_weights(surface)
+
+
 _NAMED: dict[str, Callable[[Surface], Floats]] = {
     "length": lambda surface: surface.lengths,
     "unit": lambda surface: np.ones(surface.embedding.n_edges),
     "concavity": _concavity,
     "convexity": lambda surface: _discounted(surface, np.maximum(broad_bends(surface), 0)),
     "crease": lambda surface: _discounted(surface, broad_bends(surface)),
-    "parts": parts_weights,
+    "parts": _parts,
 }
 
 

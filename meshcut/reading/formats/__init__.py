@@ -7,39 +7,31 @@ the libraries of the extra `formats`.
 
 import os
 import stat
-from collections.abc import Callable
 from dataclasses import replace
+from importlib import import_module
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from ...errors import InputError, MeshcutError
 from ..archives import COMPRESSED, Allowance, decompressor, unzip
 from ..polygons import RawPolygons
-from .dae import read_dae
 from .file import MeshFile
 from .freesurfer import is_freesurfer, read_freesurfer
-from .gifti import read_gifti
-from .gltf import read_gltf
-from .obj import read_obj
-from .off import read_off
-from .ply import read_ply
-from .stl import read_stl
-from .threemf import read_3mf
-from .vtk import read_vtk
 
-_READERS: dict[str, Callable[[MeshFile], RawPolygons]] = {
-    ".obj": read_obj,
-    ".ply": read_ply,
-    ".stl": read_stl,
-    ".off": read_off,
-    ".glb": read_gltf,
-    ".gltf": read_gltf,
-    ".3mf": read_3mf,
-    ".dae": read_dae,
-    ".vtk": read_vtk,
-    ".vtp": read_vtk,
-    ".vtu": read_vtk,
-    ".gii": read_gifti,
+# The module and the function that read each format. Only the one that is needed is imported.
+_READERS = {
+    ".obj": ("obj", "read_obj"),
+    ".ply": ("ply", "read_ply"),
+    ".stl": ("stl", "read_stl"),
+    ".off": ("off", "read_off"),
+    ".glb": ("gltf", "read_gltf"),
+    ".gltf": ("gltf", "read_gltf"),
+    ".3mf": ("threemf", "read_3mf"),
+    ".dae": ("dae", "read_dae"),
+    ".vtk": ("vtk", "read_vtk"),
+    ".vtp": ("vtk", "read_vtk"),
+    ".vtu": ("vtk", "read_vtk"),
+    ".gii": ("gifti", "read_gifti"),
 }
 
 
@@ -67,13 +59,15 @@ def _check_start(file: MeshFile) -> None:
 
 def _read(file: MeshFile) -> RawPolygons:
     _check_start(file)
-    reader = _READERS.get(file.suffix, read_freesurfer if is_freesurfer(file.head) else None)
-    if reader is None:
+    if file.suffix in _READERS:
+        module, reader = _READERS[file.suffix]
+        return getattr(import_module(f".{module}", __name__), reader)(file)
+    if not is_freesurfer(file.head):
         raise InputError(
             f"unknown format {file.suffix!r}; the supported ones are {', '.join(_READERS)} and FreeSurfer surfaces, "
             "also as .gz or .zip"
         )
-    return reader(file)
+    return read_freesurfer(file)
 
 
 def _read_compressed(file: MeshFile) -> RawPolygons:
