@@ -1,4 +1,4 @@
-"""Minimum cuts beside maximum-flow libraries, and what the command costs in memory and start-up."""
+"""Minimum cuts beside maximum-flow libraries, and what the command costs in memory."""
 
 import os
 import subprocess
@@ -15,8 +15,8 @@ import trimesh
 
 import meshcut
 import peers
-from meshes import ROOT, ends, mesh, title
-from reporting import COMMAND, agree, ours, row, table
+from meshes import ends, mesh, title
+from reporting import agree, ours, row, table
 from timing import best_of, in_child
 
 LARGE = [("koala", 16), ("skull", 16), ("boot", 16), ("fertility", 64), ("rocker-arm", 64)]
@@ -89,10 +89,6 @@ def _with(mask, indices):
     return mask
 
 
-def _command(*arguments, **environment):
-    subprocess.run([COMMAND, *map(str, arguments)], env=os.environ | environment, check=True, capture_output=True)
-
-
 def _peak_bytes(arrays):
     """Of a command that loads a PLY file and cuts it, on its second run, with the kernels compiled."""
     # The peak is read inside the child, because what the system reports to a parent includes the parent's own.
@@ -123,14 +119,4 @@ def huge(_):
     mesh.cache_clear()
 
 
-def start_up(_):
-    table("The command", "run", "s")
-    with tempfile.TemporaryDirectory() as folder:
-        cut = partial(_command, "cut", ROOT / "assets" / "pretzel.ply", "--ends", "-o", Path(folder, "cut.ply"))
-        row("`meshcut --help`", best_of(lambda: partial(_command, "--help")).seconds)
-        first = best_of(lambda: partial(cut, NUMBA_CACHE_DIR=tempfile.mkdtemp(dir=folder)))
-        row("the first `meshcut cut` on an asset, which compiles", first.seconds)
-        row("a later one", best_of(lambda: cut).seconds)
-
-
-SECTIONS = [cuts, cutter, memory, huge, start_up]
+SECTIONS = [cuts, cutter, memory, huge]
