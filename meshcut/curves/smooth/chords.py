@@ -36,12 +36,13 @@ class _Grade(NamedTuple):
 
 
 _GRADES = (
-    _Grade(5, 0.005, _DEEPEST, 4e6, 0),
-    _Grade(10, 0.01, _DEEPEST, 2e7, 0),
-    _Grade(20, 0.02, _DEEPEST, 6e7, 100),
+    _Grade(8, 0.03, _DEEPEST, 3e5, 0),
+    _Grade(13, 0.04, _DEEPEST, 4e6, 0),
+    _Grade(20, 0.06, _DEEPEST, 4e7, 100),
     _Grade(20, np.inf, 24, np.inf, np.inf),
 )
-_PATH_GRADE = _Grade(11, 0.02, _DEEPEST, 0, 300)  # a path has no rivals that are pulled tight, so it needs less bias
+# A path has no rivals that are pulled tight, so it needs less bias.
+_PATH_GRADES = _Grade(8, 0.02, _DEEPEST, 2e7, 0), _Grade(11, 0.03, _DEEPEST, 4e7, 300)
 
 
 class Chords(NamedTuple):
@@ -266,7 +267,7 @@ def chords_of(
     trail = np.empty(_DEEPEST + 1, INDEX), np.empty((_DEEPEST, 2), complex)
     store = np.empty(n, INDEX), none, none, none, none, none, none
     chords = Chords(*store, branch, branch_signature, _typical_weight(terrain), 0.0, 0.0, reach, 0, *windows, *trail)  # type: ignore
-    for grade in (*_GRADES[:2], _PATH_GRADE, *_GRADES[2:]) if path else _GRADES:
+    for grade in (*_PATH_GRADES, *_GRADES[2:]) if path else _GRADES:
         chords = chords._replace(sine=np.sin(np.radians(grade.angle)), width=grade.width * size, depth=grade.depth)
         chords = _with_room(chords, terrain, 1000 * _SAMPLE)
         for vertex in sample:

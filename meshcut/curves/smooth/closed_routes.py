@@ -17,20 +17,20 @@ import numpy as np
 from ...homology.signatures import Block
 from ...kernels.arrays import INDEX, Indices
 from ...kernels.search import Search, new_search
-from ...solvers.cover import Cover
+from ...solvers.cover import Cover, Support
 from ...solvers.solution import TIE
 from . import searches
 from .chords import bias, chords_of, forget
 from .pulling import ROUGH, pulled
-from .searches import IN_LENS, LENS, TO_MIDDLE, Sheets
+from .searches import IN_LENS, LENS, TO_MIDDLE
 from .strips import Strip, route_along, strip_of_path, strips_of_loop
 from .terrain import Terrain
 
 _WORD = 63  # with more bits than this, chords carry the voltages of one cover in place of signatures
 _GAIN = 0.002  # a curve that is lighter than the best by less than this share may be missed
 _USUAL_BIAS = 0.6  # the share of the worst bias that a whole curve reaches
-_SHORT = 2.5  # a stretch is short, and a vertex near a root, within this many times the bias of a curve's length
-_WORK = 1e8  # chords that halving may try for one class on a small mesh
+_SHORT = 0.04  # a stretch is short, and a vertex near a root, within this share of a curve's length
+_WORK = 2e7  # chords that halving may try for one class on a small mesh
 _SMALL = 20_000  # vertices; a larger mesh gets less in proportion
 _WORK_A_LENS = 2  # and on any mesh, this many times those of the search from each whole stretch
 _LAST_TRIES = 3  # stretches that are still tried when that is spent
@@ -77,7 +77,7 @@ class ChordCover:
         words = [0] * len(signatures.branch_bits) if self._is_wide else signatures.branch_bits
         self._chords = chords_of(terrain, reach, signatures.branch, np.array([*words, 0], np.int64))
         self._bias = bias(self._chords)
-        self._forms = np.zeros(0, np.int64)
+        self._bits = 0
         self._rank = np.zeros(len(terrain.leaving), INDEX)
 
     def tight(self, walk: Indices) -> TightLoop:
@@ -87,17 +87,18 @@ class ChordCover:
     def lift(self, cocycles: list[int], block: Block) -> None:
         """Take the cover over some cocycles of one component."""
         self.cover.lift(cocycles, block)
-        if len(cocycles) != len(self._forms):
+        if len(cocycles) != self._bits:
             states = len(self.terrain.leaving) << len(cocycles)
             self._outer, self._inner = new_search(states), new_search(states)
         if self._is_wide:
             self._chords = forget(self._chords)._replace(branch_signature=self.cover.voltage.astype(np.int64))
             cocycles = [1 << bit for bit in range(len(cocycles))]
-        self._forms = np.array(cocycles, np.int64)
+        self._sheets = searches.sheets_of(self._chords, cocycles, self.cover.stop)
+        self._bits = len(cocycles)
 
     def shortest(self, target: int, cap: float) -> TightLoop | None:
         """The lightest curve found of a non-zero class, if it is lighter than the cap."""
-        self._sheets = Sheets(self._forms, target, self.cover.stop)
+        self._sheets = self._sheets._replace(target=target)
         self._best: TightLoop | None = None
         self._cap = cap
         self._allowed = _WORK * min(1.0, _SMALL / len(self._rank))
@@ -108,10 +109,10 @@ class ChordCover:
 
     def shortest_through(self, vertex: int, target: int, cap: float) -> tuple[Strip, float] | None:
         """The same for a curve that starts and ends at a vertex, and its weight."""
-        self._sheets = Sheets(self._forms, target, self.cover.stop)
+        self._sheets = self._sheets._replace(target=target)
         self._cap = cap
         self._allowed = 0.0
-        _, middle = self._search(self._outer, np.array([vertex << len(self._forms)], INDEX), TO_MIDDLE)
+        _, middle = self._search(self._outer, np.array([vertex << self._bits], INDEX), TO_MIDDLE)
         if middle < 0:
             return None
         route, _ = searches.route_of(self.terrain, self._chords, self._sheets, self._outer, middle)
@@ -123,19 +124,26 @@ class ChordCover:
         """The weight of a route that may still become lighter than the best curve."""
         return self._cap * (1 + max(_USUAL_BIAS * self._bias - _GAIN, -1e-6))
 
-    def _roots(self) -> list[Indices]:
-        """The stretches along edges, each with the ends of the chords that cross it far from its own vertices."""
-        support, search = self.cover.support(self._sheets.target), self._outer
-        fringe = np.empty((len(self._rank), 3), INDEX)
+    def _far_roots(self, support: Support) -> tuple[Indices, Indices]:
+        """The ends of the chords that cross a support far from its own roots, and the position of the nearest root."""
+        weights = self.terrain.weights[support.darts >> 1]
+        if weights.max(initial=0, where=np.isfinite(weights)) <= 2 * _SHORT * self._cap:
+            return support.roots[:0], support.roots[:0]
+        search, fringe = self._outer, np.empty((len(self._rank), 3), INDEX)
         searches.start(search, support.roots)
         count = searches.find_fringe(self.terrain, self._chords, self._sheets, search, support.bit, self._rank, fringe)
         states, owners, crosses = fringe[:count].T
-        self._rank[states >> len(self._forms)] = 0
-        far = (crosses > 0) & (search.distance[states] > _SHORT * self._bias * self._cap)
+        self._rank[states >> self._bits] = 0
+        far = (crosses > 0) & (search.distance[states] > _SHORT / 2 * self._cap)
+        return states[far], owners[far]
 
-        positions = np.concatenate([np.arange(len(support.roots)), owners[far]])
+    def _roots(self) -> list[Indices]:
+        """The stretches of roots, each in its order along the support."""
+        support = self.cover.support(self._sheets.target)
+        far, owners = self._far_roots(support)
+        positions = np.concatenate([np.arange(len(support.roots)), owners])
         order = np.argsort(positions, kind="stable")
-        roots = np.concatenate([support.roots, states[far]])[order]
+        roots = np.concatenate([support.roots, far])[order]
         stretches = (roots[low:high] for low, high in pairwise(np.searchsorted(positions[order], support.ends)))
         return [stretch[np.sort(np.unique(stretch, return_index=True)[1])] for stretch in stretches]
 
@@ -165,9 +173,9 @@ class ChordCover:
             self._tried.add(roots[first])
             self._pull(search, middle)
         if search is self._outer:
-            points = self.terrain.points[searches.states_to(search, middle) >> len(self._forms)]
+            points = self.terrain.points[searches.states_to(search, middle) >> self._bits]
             length = np.linalg.norm(np.diff(points, axis=0), axis=1).sum()
-            self._short = _SHORT * self._bias * length * bound / (search.distance[middle] or np.inf)
+            self._short = _SHORT * length * bound / (search.distance[middle] or np.inf)
         return _Stretch(bound, low, high, (first + last) // 2 if 2 * abs(first - last) <= high - low else first)
 
     def _try_root(self, roots: Indices, at: int, extent: int) -> None:
@@ -176,7 +184,7 @@ class ChordCover:
             self._tried.add(roots[at])
 
     def _is_short(self, roots: Indices) -> bool:
-        return bool(np.linalg.norm(np.ptp(self.terrain.points[roots >> len(self._forms)], axis=0)) <= self._short)
+        return bool(np.linalg.norm(np.ptp(self.terrain.points[roots >> self._bits], axis=0)) <= self._short)
 
     def _search_stretch(self, roots: Indices) -> None:
         whole = self._bound(self._outer, roots, 0, len(roots), TO_MIDDLE)

@@ -33,7 +33,7 @@ class _Legs:
     def __init__(self, terrain: Terrain, stop: Stop) -> None:
         self.terrain = terrain
         self._chords = chords_of(terrain, np.inf, *no_signatures(terrain), path=True)
-        self._sheets = searches.Sheets(np.zeros(1, np.int64), 1, stop)
+        self._sheets = searches.sheets_of(self._chords, [0], stop)
         self._search = new_search(2 * len(terrain.leaving))
 
     def between(self, start: int, end: int) -> Strip | None:

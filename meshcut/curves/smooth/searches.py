@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...kernels.arrays import INDEX, Indices, Longs, wide
+from ...kernels.arrays import INDEX, Array, Indices, Longs, Mask, wide
 from ...kernels.heap import NATURAL, pop
 from ...kernels.jit import loop, step
 from ...kernels.search import Search, begin, reach, reached
@@ -26,7 +26,14 @@ class Sheets(NamedTuple):
 
     forms: Longs  # bit i of a chord's voltage is the parity of its signature under `forms[i]`
     target: int
+    voltage: Array  # uint8 by slot, and 0 until it is `charged`
+    charged: Mask  # by vertex
     stop: Stop
+
+
+def sheets_of(chords: Chords, forms: list[int], stop: Stop) -> Sheets:
+    voltage, charged = np.zeros(len(chords.to), np.uint8), np.zeros(len(chords.first), bool)
+    return Sheets(np.array(forms, np.int64), 1, voltage, charged, stop)
 
 
 @step
@@ -40,13 +47,20 @@ def _voltage(sheets: Sheets, signature: int) -> int:
     return voltage
 
 
+@loop
+def _prepare(terrain: Terrain, chords: Chords, sheets: Sheets, vertex: int) -> None:
+    """Give a vertex its chords, and those their voltages."""
+    if chords.last[vertex] == 0:
+        cast(terrain, chords, vertex, wide(NO_SLOT))
+    for slot in range(chords.first[vertex], chords.last[vertex] if chords.signed[vertex] else 0):
+        sheets.voltage[slot] = _voltage(sheets, chords.signature[slot])
+    sheets.charged[vertex] = True
+
+
 @step
 def _state_beyond(chords: Chords, sheets: Sheets, state: int, slot: int) -> int:
     bits = len(sheets.forms)
-    sheet = state & ((1 << bits) - 1)
-    if chords.signed[state >> bits & NATURAL]:
-        sheet ^= _voltage(sheets, chords.signature[slot])
-    return (chords.to[slot] << bits | sheet) & NATURAL
+    return (chords.to[slot] << bits | (state & ((1 << bits) - 1)) ^ sheets.voltage[slot]) & NATURAL
 
 
 @loop
@@ -79,13 +93,13 @@ def spread(
         if needs_lens and not (reached(outer, mirror) and distance + outer.distance[mirror] < cap):
             continue
         vertex = state >> len(sheets.forms)
-        if chords.last[vertex] == 0:
-            cast(terrain, chords, vertex, wide(NO_SLOT))
+        if not sheets.charged[vertex]:
+            _prepare(terrain, chords, sheets, vertex)
         work += chords.last[vertex] - chords.first[vertex]
         for slot in range(chords.first[vertex], chords.last[vertex]):
             beyond = _state_beyond(chords, sheets, state, slot & NATURAL)
             through = distance + chords.unit * chords.weight[slot & NATURAL]
-            if through >= cap or (reached(search, beyond) and through >= search.distance[beyond]):
+            if (reached(search, beyond) and through >= search.distance[beyond]) or through >= cap:
                 continue
             reach(search, beyond, through, state)
             mirror = (beyond ^ sheets.target) & NATURAL
@@ -118,11 +132,11 @@ def find_fringe(
         fringe[count, 2] = False
         count += 1
         rank[vertex] = count
-        if chords.last[vertex] == 0:
-            cast(terrain, chords, vertex, wide(NO_SLOT))
+        if not sheets.charged[vertex]:
+            _prepare(terrain, chords, sheets, vertex)
         crosses = via < 0
         for slot in range(chords.first[vertex], chords.last[vertex] if chords.signed[vertex] else 0):
-            if _voltage(sheets, chords.signature[slot]) >> bit & 1:
+            if sheets.voltage[slot] >> bit & 1:
                 crosses = True
                 fringe[(rank[chords.to[slot]] or count) - 1, 2] = True
         for slot in range(chords.first[vertex], chords.last[vertex] if crosses else 0):

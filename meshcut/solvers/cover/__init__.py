@@ -12,12 +12,14 @@ from .closed_walks import GROWTH, Cover, Walk, cover_of, max_bits
 from .every_class import lightest_of_every_class, max_betti
 from .face_cut import separate_faces
 from .one_class import lightest_subgraph, shortest_closed_walk
+from .stretches import Support
 
 __all__ = [
     "GROWTH",
     "Basis",
     "Cover",
     "Generator",
+    "Support",
     "Walk",
     "cover_of",
     "light_generators",
