@@ -1,15 +1,24 @@
 """The shortest loops of a surface."""
 
+from functools import partial
+
 from ..errors import InputError, TopologyError, check_choice
-from ..kernels.stop import run_stoppable
+from ..kernels.arrays import Floats
+from ..kernels.stop import Stop, run_stoppable
 from ..results import Curves
 from ..solvers.cover import minimum_basis
 from ..solvers.loops import shortest_noncontractible, shortest_nonseparating
-from ..surface import load
+from ..surface import Surface, load
 from ..typing import CycleKind, MeshLike, Pick, Weights
 from .homotopy import shortest_loop_through
 from .tracing import curves_of_walks
 from .weights import checked_weights
+
+
+def _cycle_along_edges(surface: Surface, kind: str, weights: Floats, stop: Stop) -> Curves | None:
+    solver = shortest_nonseparating if kind == "nonseparating" else shortest_noncontractible
+    cycle = solver(surface.embedding, weights, stop)
+    return None if cycle is None else curves_of_walks(surface, [cycle], weights, "cover")
 
 
 def shortest_cycle(
@@ -64,20 +73,17 @@ def shortest_cycle(
 
         surface.mesh  # noqa: B018  (refuses a surface without triangles)
     if through is not None:
-        loop = shortest_loop_through(surface, through, kind, costs)
-        return run_stoppable(lambda stop: smooth_cycle_through(surface, loop, kind, costs, stop)) if smooth else loop
+        based = shortest_loop_through(surface, through, kind, costs)
+        return run_stoppable(partial(smooth_cycle_through, surface, based, kind, costs)) if smooth else based
     if kind == "nonseparating" and embedding.genus == 0:
         mend = "; kind='noncontractible' finds a loop around a hole" if embedding.betti else ""
         raise TopologyError(f"there is no non-separating cycle, because the surface has genus 0{mend}")
     if embedding.betti == 0:
         raise TopologyError("there is no non-contractible cycle, because each component is a sphere or a disk")
-    solver = shortest_nonseparating if kind == "nonseparating" else shortest_noncontractible
-    cycle = run_stoppable(lambda stop: solver(embedding, costs, stop))
-    if cycle is None:
+    loop = run_stoppable(partial(smooth_cycle if smooth else _cycle_along_edges, surface, kind, costs))
+    if loop is None:
         raise InputError(f"every {kind} cycle has an edge of weight inf; allow more edges")
-    if smooth:
-        return run_stoppable(lambda stop: smooth_cycle(surface, cycle, kind, costs, stop))
-    return curves_of_walks(surface, [cycle], costs, "cover")
+    return loop
 
 
 def homology_basis(
@@ -126,7 +132,7 @@ def homology_basis(
             "allow more edges"
         )
     if smooth:
-        loops = run_stoppable(lambda stop: smooth_basis(surface, embedding, cycles, costs, stop))
+        loops = run_stoppable(lambda stop: smooth_basis(surface, cycles, costs, stop, capped=bool(cap_holes)))
     else:
         loops = [curves_of_walks(surface, [cycle], costs, "cover") for cycle in cycles]
     return sorted(loops, key=lambda curves: curves.weight)

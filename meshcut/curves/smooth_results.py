@@ -9,16 +9,18 @@ from typing import TypeVar
 
 import numpy as np
 
-from ..errors import InputError
-from ..kernels.arrays import INDEX, Indices, Mask, odd_mask
+from ..embedding import Darts, crossing
+from ..kernels.arrays import INDEX, Array, Indices, Mask, odd_mask
+from ..kernels.heap import NATURAL
 from ..kernels.jit import loop
 from ..kernels.search import Graph
-from ..kernels.union_find import connected_labels
 from ..results import Curves, Cut, Track
 from ..surface import Surface
 from .tracing import curves_of_walks, cut_of
 
 AnyCurves = TypeVar("AnyCurves", bound=Curves)
+
+_UNKNOWN = 2  # the side of a face, beside 0 and 1
 
 
 def with_tracks(
@@ -68,17 +70,35 @@ def curves_beside(surface: Surface, tracks: list[Track], method: str) -> Curves:
     return curves_of_walks(surface, walks, surface.lengths, method, 0.0, all(track.closed for track in tracks))
 
 
+@loop
+def _spread_sides(darts: Darts, crossed: Mask, n_faces: int, side: Array, stack: Indices, count: int) -> None:
+    """Go on from the darts on a stack, whose faces have a side. The side changes across a crossed edge."""
+    while count > 0:
+        count -= 1
+        dart = stack[count] & NATURAL
+        own = side[darts.face[dart] & NATURAL]
+        for _ in range(3):
+            face = darts.face[dart ^ 1] & NATURAL
+            if face < n_faces and side[face] == _UNKNOWN:
+                side[face] = own ^ crossed[dart >> 1]
+                stack[count] = dart ^ 1
+                count += 1
+            dart = darts.next[dart] & NATURAL
+
+
 def cut_beside(surface: Surface, tracks: list[Track], source: Mask, sink: Mask, method: str) -> Cut:
     """The nearest cut along edges, given some of the embedding's faces on each side that no track enters."""
-    embedding, n_faces = surface.embedding, surface.embedding.n_faces
+    embedding = surface.embedding
     darts = np.concatenate([np.zeros(0, INDEX), *(walk_beside(surface, track) for track in tracks)])
-    inner = ~embedding.boundary
-    crossed = odd_mask(darts >> 1, embedding.n_edges)[inner]
-    left, right = 2 * embedding.shores[inner].T  # each face has two nodes: 2f says that it is near, and 2f + 1 far
-    sheet = connected_labels(2 * n_faces, np.r_[left, left + 1], np.r_[right + crossed, right + 1 - crossed])[1]
-    near, far = sheet[0::2], sheet[1::2]
-    if (near == far).any():
-        raise InputError("the curves do not divide the surface")
-    known = np.concatenate([near[source[:n_faces]], far[sink[:n_faces]]])
-    votes = np.bincount(known, minlength=sheet.max() + 1)
-    return cut_of(surface, votes[far] > votes[near], "faces", surface.lengths, method, 0.0)
+    side = np.full(embedding.n_faces + embedding.n_holes, _UNKNOWN, np.uint8)
+    for label, seed in enumerate((source, sink)):
+        side[: embedding.n_faces][seed] = label
+    rims = np.flatnonzero(crossing(embedding.face, side))
+    outlets = np.concatenate([2 * rims, 2 * rims + 1])
+    outlets = outlets[side[embedding.face[outlets]] != _UNKNOWN]
+    stack = np.empty(len(outlets) + embedding.n_faces, INDEX)
+    stack[: len(outlets)] = outlets
+    _spread_sides(
+        embedding.darts, odd_mask(darts >> 1, embedding.n_edges), embedding.n_faces, side, stack, len(outlets)
+    )
+    return cut_of(surface, side == 1, "faces", surface.lengths, method, 0.0)

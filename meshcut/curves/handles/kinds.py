@@ -12,7 +12,6 @@ import numpy as np
 
 from ...errors import InputError
 from ...homology.gf2 import Span, vectors_of, words_of
-from ...homology.signatures import Block
 from ...kernels.arrays import Floats, Longs, Mask
 from ...kernels.stop import Stop
 from ...kernels.union_find import connected_labels
@@ -22,8 +21,8 @@ from ...surface import Surface
 from .linking import Linking
 from .turns import Crossings
 
-# Given a component, its generators, and its handle and tunnel loops, returns other bases for those two kinds.
-Improver = Callable[[Block, list[Generator], list[Member], list[Member]], tuple[list[Member], list[Member]]]
+# Given the generators of a component, and its handle and tunnel loops, returns other bases for those two kinds.
+Improver = Callable[[list[Generator], list[Member], list[Member]], tuple[list[Member], list[Member]]]
 
 
 class Pair(NamedTuple):
@@ -113,7 +112,7 @@ def pairs_in(surface: Surface, cover: Cover, improve: Improver | None = None) ->
             for links in (linked.T, linked)
         )
         if improve is not None:
-            handles, tunnels = improve(block, generators, handles, tunnels)
+            handles, tunnels = improve(generators, handles, tunnels)
         pairs += guessed + _match(surface, handles, tunnels, crossed)
     return pairs
 

@@ -1,12 +1,13 @@
 """The loops of handles, across faces."""
 
+import math
+
 from ...homology.gf2 import Span, project
-from ...homology.signatures import Block
 from ...results import Curves
 from ...solvers.cover import Cover, Generator
 from ...solvers.loops import Member
 from ...surface import Surface
-from ..smooth import TightLoop, chord_cover, curves_of_loops, lightest_basis, lightest_sum
+from ..smooth import TightLoop, cover_across, curves_of_loops, duals_of, lightest_basis, lightest_sum
 from .kinds import Pair, pairs_in
 
 
@@ -15,26 +16,29 @@ class SmoothPairs:
 
     def __init__(self, surface: Surface, cover: Cover) -> None:
         self._surface = surface
-        self._cover = chord_cover(surface, cover, None)
+        self._weights = cover.weights
+        self._cover = cover_across(surface, cover.weights, math.inf, cover.stop, capped=True)
         self._found: dict[tuple[int, ...], tuple[TightLoop, float]] = {}  # each with the most that it may weigh
         self.pairs: list[Pair] = pairs_in(surface, cover, self._improve)
 
     def _weight(self, member: Member) -> float:
-        return sum(float(self._cover.cover.weights[walk >> 1].sum()) for walk in member.walks)
+        return sum(float(self._weights[walk >> 1].sum()) for walk in member.walks)
 
     def _key(self, member: Member) -> tuple[int, ...]:
         return int(member.walks[0][0]), member.vector
 
-    def _lightest(self, block: Block, generators: list[Generator], members: list[Member]) -> list[Member]:
+    def _lightest(self, generators: list[Generator], members: list[Member]) -> list[Member]:
         """Members that span the same. In place of a walk each has its portals, which tell where it lies."""
         if any(len(member.walks) > 1 for member in members):
             return members
         members = sorted(members, key=self._weight)
         starts = [self._cover.tight(member.walks[0]) for member in members]
+        signatures = [self._cover.signature(generator.darts) for generator in generators]
+        (block,) = (block for block in self._cover.cover.signatures.blocks if block.mask & signatures[0])
         span = Span(start.signature for start in starts)
-        others = [generator.signature for generator in generators if span.add(generator.signature)]
+        others = [signature for signature in signatures if span.add(signature)]
         loops = sorted(lightest_basis(self._cover, block, starts, others), key=lambda loop: loop.weight)
-        cocycles = [generator.cocycle for generator in generators]
+        cocycles = duals_of(signatures, block)
         lightest = []
         for loop, member in zip(loops, members, strict=True):
             lightest.append(Member([loop.strips[0].darts], project(loop.signature, cocycles), False))
@@ -42,9 +46,9 @@ class SmoothPairs:
         return lightest
 
     def _improve(
-        self, block: Block, generators: list[Generator], handles: list[Member], tunnels: list[Member]
+        self, generators: list[Generator], handles: list[Member], tunnels: list[Member]
     ) -> tuple[list[Member], list[Member]]:
-        return self._lightest(block, generators, handles), self._lightest(block, generators, tunnels)
+        return self._lightest(generators, handles), self._lightest(generators, tunnels)
 
     def curves(self, member: Member) -> Curves:
         """A member that was guessed, or is several walks, keeps the class of each walk."""

@@ -18,7 +18,7 @@ _SAME = 1 - 1e-9
 
 
 def _most_bits(cover: ChordCover) -> int:
-    fitting = (_MOST_STATES // len(cover.terrain.leaving)).bit_length() - 1
+    fitting = (_MOST_STATES // len(cover.searched.leaving)).bit_length() - 1
     return min(_MOST_BITS, max(fitting, 2), max_bits(cover.cover.embedding))
 
 
@@ -93,7 +93,7 @@ def _lighter_sum(
             return loops, True
         violated = basis.summands(wanted ^ total_signature(found))
         if not (violated and connected):
-            mended = found + [cover.tight(generator.darts) for generator in violated]
+            mended = found + [cover.tight_in_mesh(generator.darts) for generator in violated]
             assembly.known += mended[len(found) :]
             if total_signature(mended) == wanted and total_weight(mended) < total_weight(loops):
                 loops = mended

@@ -7,20 +7,23 @@ overstate a weight by a share that depends on the direction.
 """
 
 import heapq
-from functools import reduce
+from functools import partial, reduce
 from itertools import pairwise
 from operator import xor
 from typing import NamedTuple
 
 import numpy as np
 
-from ...homology.signatures import Block
-from ...kernels.arrays import INDEX, Indices
+from ...embedding import Embedding
+from ...homology.signatures import Block, signatures, signatures_between
+from ...kernels.arrays import INDEX, Indices, Mask
 from ...kernels.search import Search, new_search
-from ...solvers.cover import Cover, Support
+from ...kernels.stop import Stop
+from ...solvers.cover import Cover, Support, cover_of
 from ...solvers.solution import TIE
 from . import searches
 from .chords import bias, chords_of, forget
+from .proxy import Proxy, proxy_of
 from .pulling import ROUGH, pulled
 from .searches import IN_LENS, LENS, TO_MIDDLE
 from .strips import Strip, route_along, strip_of_path, strips_of_loop
@@ -67,28 +70,41 @@ class _Stretch(NamedTuple):
 
 
 class ChordCover:
-    """Searches for closed curves across faces. `cover` is that along edges, whose signatures and roots they use."""
+    """Searches for closed curves across faces."""
 
-    def __init__(self, terrain: Terrain, cover: Cover, reach: float) -> None:
-        """No curve that is sought is much longer than `reach`."""
-        self.terrain, self.cover = terrain, cover
-        signatures = cover.signatures
-        self._is_wide = signatures.width > _WORD
-        words = [0] * len(signatures.branch_bits) if self._is_wide else signatures.branch_bits
-        self._chords = chords_of(terrain, reach, signatures.branch, np.array([*words, 0], np.int64))
+    def __init__(self, terrain: Terrain, cover: Cover, reach: float, proxy: Proxy | None) -> None:
+        """`cover` is that along edges, whose signatures and roots the searches use. It is the proxy's, if there is one.
+
+        No curve that is sought is much longer than `reach`.
+        """
+        self.terrain, self.cover, self._proxy = terrain, cover, proxy
+        self.searched = terrain if proxy is None else proxy.terrain
+        labels = cover.signatures
+        self._is_wide = labels.width > _WORD
+        words = [0] * len(labels.branch_bits) if self._is_wide else labels.branch_bits
+        self._chords = chords_of(self.searched, reach, labels.branch, np.array([*words, 0], np.int64))
         self._bias = bias(self._chords)
         self._bits = 0
-        self._rank = np.zeros(len(terrain.leaving), INDEX)
+        self._rank = np.zeros(len(self.searched.leaving), INDEX)
+
+    def signature(self, walk: Indices) -> int:
+        """Of a closed walk along the mesh's edges."""
+        edges = walk >> 1 if self._proxy is None else self._proxy.image[walk >> 1]
+        return self.cover.signatures.of(edges[edges >= 0])
 
     def tight(self, walk: Indices) -> TightLoop:
-        """A closed walk along edges, pulled tight."""
-        return tight_loop(self.terrain, route_along(self.terrain, walk), self.cover.signatures.of(walk >> 1))
+        """A closed walk along the mesh's edges, pulled tight."""
+        return tight_loop(self.terrain, route_along(self.terrain, walk), self.signature(walk))
+
+    def tight_in_mesh(self, walk: Indices) -> TightLoop:
+        """The same for a walk of `cover`."""
+        return self.tight(walk if self._proxy is None else self._proxy.walk_in_mesh(walk))
 
     def lift(self, cocycles: list[int], block: Block) -> None:
         """Take the cover over some cocycles of one component."""
         self.cover.lift(cocycles, block)
         if len(cocycles) != self._bits:
-            states = len(self.terrain.leaving) << len(cocycles)
+            states = len(self._rank) << len(cocycles)
             self._outer, self._inner = new_search(states), new_search(states)
         if self._is_wide:
             self._chords = forget(self._chords)._replace(branch_signature=self.cover.voltage.astype(np.int64))
@@ -108,7 +124,7 @@ class ChordCover:
         return self._best
 
     def shortest_through(self, vertex: int, target: int, cap: float) -> tuple[Strip, float] | None:
-        """The same for a curve that starts and ends at a vertex, and its weight."""
+        """The same for a curve that starts and ends at a vertex, and its weight. It takes no proxy."""
         self._sheets = self._sheets._replace(target=target)
         self._cap = cap
         self._allowed = 0.0
@@ -126,12 +142,12 @@ class ChordCover:
 
     def _far_roots(self, support: Support) -> tuple[Indices, Indices]:
         """The ends of the chords that cross a support far from its own roots, and the position of the nearest root."""
-        weights = self.terrain.weights[support.darts >> 1]
+        weights = self.searched.weights[support.darts >> 1]
         if weights.max(initial=0, where=np.isfinite(weights)) <= 2 * _SHORT * self._cap:
             return support.roots[:0], support.roots[:0]
         search, fringe = self._outer, np.empty((len(self._rank), 3), INDEX)
         searches.start(search, support.roots)
-        count = searches.find_fringe(self.terrain, self._chords, self._sheets, search, support.bit, self._rank, fringe)
+        count = searches.find_fringe(self.searched, self._chords, self._sheets, search, support.bit, self._rank, fringe)
         states, owners, crosses = fringe[:count].T
         self._rank[states >> self._bits] = 0
         far = (crosses > 0) & (search.distance[states] > _SHORT / 2 * self._cap)
@@ -148,7 +164,7 @@ class ChordCover:
         return [stretch[np.sort(np.unique(stretch, return_index=True)[1])] for stretch in stretches]
 
     def _spread(self, search: Search, extent: int) -> tuple[float, int]:
-        arguments = self.terrain, self._chords, self._sheets, search, self._outer
+        arguments = self.searched, self._chords, self._sheets, search, self._outer
         bound, middle, work = searches.spread(*arguments, self._limit, extent)
         self._allowed += _WORK_A_LENS * work if search is self._outer else -work
         return bound, middle
@@ -158,8 +174,10 @@ class ChordCover:
         return self._spread(search, extent)
 
     def _pull(self, search: Search, middle: int) -> None:
-        route, edges = searches.route_of(self.terrain, self._chords, self._sheets, search, middle)
-        loop = tight_loop(self.terrain, route, self.cover.signatures.of(edges))
+        route, walk = searches.route_of(self.searched, self._chords, self._sheets, search, middle)
+        loop = (
+            tight_loop(self.terrain, route, self.signature(walk)) if self._proxy is None else self.tight_in_mesh(walk)
+        )
         if loop.weight < self._cap * TIE:
             self._best, self._cap = loop, loop.weight
 
@@ -173,7 +191,7 @@ class ChordCover:
             self._tried.add(roots[first])
             self._pull(search, middle)
         if search is self._outer:
-            points = self.terrain.points[searches.states_to(search, middle) >> self._bits]
+            points = self.searched.points[searches.states_to(search, middle) >> self._bits]
             length = np.linalg.norm(np.diff(points, axis=0), axis=1).sum()
             self._short = _SHORT * length * bound / (search.distance[middle] or np.inf)
         return _Stretch(bound, low, high, (first + last) // 2 if 2 * abs(first - last) <= high - low else first)
@@ -184,7 +202,7 @@ class ChordCover:
             self._tried.add(roots[at])
 
     def _is_short(self, roots: Indices) -> bool:
-        return bool(np.linalg.norm(np.ptp(self.terrain.points[roots >> self._bits], axis=0)) <= self._short)
+        return bool(np.linalg.norm(np.ptp(self.searched.points[roots >> self._bits], axis=0)) <= self._short)
 
     def _search_stretch(self, roots: Indices) -> None:
         whole = self._bound(self._outer, roots, 0, len(roots), TO_MIDDLE)
@@ -213,3 +231,24 @@ class ChordCover:
             for start, stop in pairwise((low, (low + high) // 2, high)):
                 if half := self._bound(self._inner, roots, start, stop, IN_LENS):
                     heapq.heappush(waiting, half)
+
+
+def chord_cover(
+    embedding: Embedding, terrain: Terrain, reach: float, stop: Stop, *, capped: bool, holes: Mask | None = None
+) -> ChordCover:
+    """The searches on a mesh, or on its proxy.
+
+    If its holes are `capped`, a curve keeps its class across them. `holes` are closed faces that count as holes.
+    """
+    proxy = proxy_of(embedding, terrain)
+    searched = terrain
+    if proxy is not None:
+        embedding, searched = proxy.embedding, proxy.terrain
+        holes = None if holes is None else holes[proxy.face_source]
+    label = signatures
+    if holes is not None:
+        hole = np.append(holes, np.full(embedding.n_holes, not capped))
+        between = hole[embedding.face[0::2]] & hole[embedding.face[1::2]] & np.isinf(searched.weights)
+        label = partial(signatures_between, hole=hole, edges=~between)
+    cover = cover_of(embedding.capped if capped else embedding, searched.weights, stop, label)
+    return ChordCover(terrain, cover, reach, proxy)

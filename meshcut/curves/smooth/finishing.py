@@ -14,7 +14,7 @@ from .pulling import FINE, centred, pulled
 from .strips import Strip, weigh
 from .terrain import Terrain
 
-_NOISE = 1e-6  # curves whose weights differ by this share tie, as they do on a prism in float32
+NOISE = 1e-6  # curves whose weights differ by this share tie, as they do on a prism in float32
 _ROUNDING = 1e-13
 
 
@@ -52,7 +52,7 @@ def finished(surface: Surface, terrain: Terrain, loops: list[TightLoop], heavies
     tight = [pulled(terrain, strip, FINE, closed=strip.closed) for loop in loops for strip in loop.strips]
     strips = [strip for strip, _ in tight]
     if heaviest is not None:
-        slack = float(np.clip(heaviest / (sum(weight for _, weight in tight) or 1.0) - 1, _ROUNDING, _NOISE))
+        slack = float(np.clip(heaviest / (sum(weight for _, weight in tight) or 1.0) - 1, _ROUNDING, NOISE))
         strips = [centred(terrain, strip, weight * (1 + slack), closed=strip.closed) for strip, weight in tight]
     strips = [part for strip in strips for part in _off_rims(terrain, strip)]
     tracks = [track_across(surface, *strip) for strip in strips]

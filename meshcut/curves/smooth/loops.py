@@ -7,19 +7,20 @@ import numpy as np
 
 from ...embedding import Embedding
 from ...geometry.tracks import track_across, track_along
-from ...homology.signatures import hole_mask, signatures_between
 from ...kernels.arrays import Floats, Indices, mask_of
 from ...kernels.stop import Stop
 from ...results import Curves
-from ...solvers.cover import Cover, cover_of, minimum_basis
+from ...solvers.cover import cover_of, minimum_basis
+from ...solvers.loops import shortest_noncontractible, shortest_nonseparating
 from ...surface import Surface
 from ..homotopy import is_contractible
 from ..selections.walks import closed_walk
 from ..smooth_results import curves_beside, with_tracks
 from ..tracing import simple_walks
 from .classes import lightest_basis, lightest_sum
-from .closed_routes import ChordCover, TightLoop
-from .finishing import finished
+from .closed_routes import ChordCover, TightLoop, chord_cover
+from .finishing import NOISE, finished
+from .proxy import LARGE
 from .pulling import FINE, pulled
 from .strips import LEFT, route_along, strip_of_path, strips_of_loop, turned
 from .terrain import Terrain, terrain_of
@@ -44,10 +45,10 @@ def as_it_is(surface: Surface, along: AnyCurves) -> AnyCurves:
     return with_tracks(surface, replace(along, method=method_after(along.method)), tracks, 0.0, None)
 
 
-def chord_cover(surface: Surface, cover: Cover, walks: list[Indices] | None) -> ChordCover:
-    """The searches across faces that go with those along edges, for curves no longer than some walks together."""
-    terrain = terrain_of(surface.embedding, surface.points, surface.lengths, cover.weights)
-    return ChordCover(terrain, cover, np.inf if walks is None else reach_of(surface, walks))
+def cover_across(surface: Surface, weights: Floats, reach: float, stop: Stop, *, capped: bool) -> ChordCover:
+    """The searches for loops of a surface, whose holes may be capped."""
+    terrain = terrain_of(surface.embedding, surface.points, surface.lengths, weights)
+    return chord_cover(surface.embedding, terrain, reach, stop, capped=capped)
 
 
 def curves_of_loops(
@@ -68,7 +69,9 @@ def _lightest_essential(cover: ChordCover, best: TightLoop) -> TightLoop:
     return best
 
 
-def _lightest_splitting(surface: Surface, cover: ChordCover, walk: Indices, best: TightLoop) -> TightLoop:
+def _lightest_splitting(
+    surface: Surface, cover: ChordCover, weights: Floats, reach: float, best: TightLoop
+) -> TightLoop:
     """A lighter curve that parts handles from handles or holes, or else the best.
 
     Such a curve need not cross a shortest loop around a handle. So the faces beside those loops become holes, and then
@@ -76,14 +79,13 @@ def _lightest_splitting(surface: Surface, cover: ChordCover, walk: Indices, best
     """
     embedding, terrain, stop = surface.embedding, cover.terrain, cover.cover.stop
     crossed = np.zeros(embedding.n_edges, bool)
-    for loop in minimum_basis(embedding.capped, cover.cover.weights, stop):
+    for loop in minimum_basis(embedding.capped, weights, stop):
         (strip,) = strips_of_loop(terrain, route_along(terrain, loop))
         strip = turned(terrain, strip, LEFT)
         crossed[turned(terrain, strip.starting_at(len(strip.darts) // 2), LEFT).darts >> 1] = True
-    holes = hole_mask(embedding) | mask_of(embedding.shores[crossed], embedding.n_faces + embedding.n_holes)
-    weights = np.where(crossed, np.inf, cover.cover.weights)
-    walled = Cover(signatures_between(embedding, holes), weights, stop)
-    return _lightest_essential(chord_cover(surface, walled, [walk]), best)
+    walled = terrain_of(embedding, surface.points, surface.lengths, np.where(crossed, np.inf, weights))
+    walls = mask_of(embedding.shores[crossed], embedding.n_faces + embedding.n_holes)[: embedding.n_faces]
+    return _lightest_essential(chord_cover(embedding, walled, reach, stop, capped=False, holes=walls), best)
 
 
 def _has_splitting_loops(embedding: Embedding) -> bool:
@@ -91,14 +93,38 @@ def _has_splitting_loops(embedding: Embedding) -> bool:
     return bool(((genus > 1) | ((genus == 1) & (embedding.component_holes > 0))).any())
 
 
-def smooth_cycle(surface: Surface, walk: Indices, kind: str, weights: Floats, stop: Stop) -> Curves:
-    """The lightest loop found of a kind, from the lightest walk along edges."""
-    embedding = surface.embedding.capped if kind == "nonseparating" else surface.embedding
-    cover = chord_cover(surface, cover_of(embedding, weights, stop), [walk])
+def _on_proxy(surface: Surface, weights: Floats, stop: Stop) -> Curves | None:
+    """The lightest non-separating loop of a large mesh, or None if all weigh inf.
+
+    The search along edges comes last here, because under the weight of a smooth loop it ends soon.
+    """
+    cover = cover_across(surface, weights, np.inf, stop, capped=True)
+    start = shortest_nonseparating(cover.cover.embedding, cover.searched.weights, stop)
+    if start is None:
+        return None
+    best = _lightest_essential(cover, cover.tight_in_mesh(start))
+    heaviest = best.weight * (1 + NOISE)
+    rival = shortest_nonseparating(surface.embedding, weights, stop, heaviest)
+    if rival is not None:
+        heaviest = float(weights[rival >> 1].sum())
+        best = min(best, cover.tight(rival), key=lambda loop: loop.weight)
+    return curves_of_loops(surface, cover.terrain, [best], "cover", heaviest)
+
+
+def smooth_cycle(surface: Surface, kind: str, weights: Floats, stop: Stop) -> Curves | None:
+    """The lightest loop found of a kind, or None if all weigh inf."""
+    if kind == "nonseparating" and surface.embedding.n_vertices >= LARGE:
+        return _on_proxy(surface, weights, stop)
+    solver = shortest_nonseparating if kind == "nonseparating" else shortest_noncontractible
+    walk = solver(surface.embedding, weights, stop)
+    if walk is None:
+        return None
+    reach = reach_of(surface, [walk])
+    cover = cover_across(surface, weights, reach, stop, capped=kind == "nonseparating")
     heaviest = float(weights[walk >> 1].sum())
     best = _lightest_essential(cover, cover.tight(walk))
-    if kind == "noncontractible" and _has_splitting_loops(embedding):
-        rival = _lightest_splitting(surface, cover, walk, best)
+    if kind == "noncontractible" and _has_splitting_loops(surface.embedding):
+        rival = _lightest_splitting(surface, cover, weights, reach, best)
         if rival is not best:
             curves = curves_of_loops(surface, cover.terrain, [rival], "cover", heaviest)
             if curves.loops and not is_contractible(surface, curves.loops[0]):  # a wall may leak at a closed face
@@ -110,8 +136,8 @@ def smooth_cycle_through(surface: Surface, along: Curves, kind: str, weights: Fl
     """The same for a closed walk that must keep its first vertex."""
     walk = closed_walk(surface, along).darts
     embedding = surface.embedding.capped if kind == "nonseparating" else surface.embedding
-    cover = chord_cover(surface, cover_of(embedding, weights, stop), [walk])
-    terrain = cover.terrain
+    terrain = terrain_of(surface.embedding, surface.points, surface.lengths, weights)
+    cover = ChordCover(terrain, cover_of(embedding, weights, stop), reach_of(surface, [walk]), None)
     strip, weight = pulled(terrain, strip_of_path(terrain, route_along(terrain, walk)), FINE, closed=False)
     for block in cover.cover.signatures.blocks:
         for bit in block.bits:
@@ -131,19 +157,16 @@ def smooth_class(
     walks = (
         [closed_walk(surface, along).darts] if connected else simple_walks(surface.embedding, along.edge_mask.copy())[0]
     )
-    cover = chord_cover(surface, cover_of(surface.embedding, weights, stop), walks)
+    cover = cover_across(surface, weights, reach_of(surface, walks), stop, capped=False)
     loops = lightest_sum(cover, [cover.tight(walk) for walk in walks], connected=connected)
     return curves_of_loops(surface, cover.terrain, loops, along.method, along.weight if centre else None)
 
 
-def smooth_basis(
-    surface: Surface, embedding: Embedding, walks: list[Indices], weights: Floats, stop: Stop
-) -> list[Curves]:
+def smooth_basis(surface: Surface, walks: list[Indices], weights: Floats, stop: Stop, *, capped: bool) -> list[Curves]:
     """The lightest basis found, from a minimum one along edges."""
     if not walks:
         return []
-    longest = max(walks, key=lambda walk: reach_of(surface, [walk]))
-    cover = chord_cover(surface, cover_of(embedding, weights, stop), [longest])
+    cover = cover_across(surface, weights, max(reach_of(surface, [walk]) for walk in walks), stop, capped=capped)
     starts = [cover.tight(walk) for walk in walks]
     loops = []
     for block in cover.cover.signatures.blocks:

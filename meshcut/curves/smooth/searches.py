@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...embedding.trees import reversed_walk
 from ...kernels.arrays import INDEX, Array, Indices, Longs, Mask, wide
 from ...kernels.heap import NATURAL, pop
 from ...kernels.jit import loop, step
@@ -173,7 +174,7 @@ def _lightest_slot(chords: Chords, sheets: Sheets, state: int, beyond: int) -> i
 def _trace(terrain: Terrain, chords: Chords, sheets: Sheets, states: Indices, route: Strip, beside: Indices) -> int:
     """Write the route through some states, as far as there is room, and return its size.
 
-    `beside` gets, for each entry, an edge of the walk along the route's right side, or -1. For a chord along an edge
+    `beside` gets, for each entry, a dart of the walk along the route's right side, or -1. For a chord along an edge
     it gets the dart at the departure and -2 at the arrival, and the marks are left to the caller.
     """
     size = 0
@@ -223,11 +224,11 @@ def _route_through(terrain: Terrain, chords: Chords, sheets: Sheets, states: Ind
     arrivals = np.flatnonzero(beside == -2)
     marks = np.stack([arrivals - 1, arrivals], axis=1).ravel()
     route.darts[marks], route.shares[marks] = route_along(terrain, beside[arrivals - 1])
-    return route, beside[beside >= 0] >> 1
+    return route, beside[beside >= 0]
 
 
 def route_of(terrain: Terrain, chords: Chords, sheets: Sheets, search: Search, middle: int) -> tuple[Strip, Indices]:
-    """The route from a root through a state to the root of its mirror, and the edges of a walk in the same class."""
-    out, out_edges = _route_through(terrain, chords, sheets, states_to(search, middle))
-    back, back_edges = _route_through(terrain, chords, sheets, states_to(search, middle ^ sheets.target))
-    return concatenated([out, back.reversed()]), np.concatenate([out_edges, back_edges])
+    """The route from a root through a state to the root of its mirror, and the darts of a walk beside it."""
+    out, out_walk = _route_through(terrain, chords, sheets, states_to(search, middle))
+    back, back_walk = _route_through(terrain, chords, sheets, states_to(search, middle ^ sheets.target))
+    return concatenated([out, back.reversed()]), np.concatenate([out_walk, reversed_walk(back_walk)])
