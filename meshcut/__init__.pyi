@@ -30,6 +30,7 @@ from .errors import MeshcutWarning as MeshcutWarning
 from .errors import TopologyError as TopologyError
 from .export import load_result as load_result
 from .export import save as save
+from .joints import Joint as Joint
 from .picker.notebook import Picker as Picker
 from .picker.notebook import pick as pick
 from .results import Curves as Curves
@@ -49,6 +50,7 @@ from .surgery import cut_open as cut_open
 from .surgery import cut_to_disk as cut_to_disk
 from .surgery import remove_handles as remove_handles
 from .surgery import split as split
+from .surgery import split_to_fit as split_to_fit
 from .view import View as View
 from .view import show as show
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
+from .joints import Joint, Sockets, found_caps, joints_of
 from .kernels.arrays import Array, Floats, Longs, Mask, distinct, read_only
 from .reading.convert import to_trimesh
 from .reading.mesh import Attributes
@@ -388,6 +389,10 @@ class CutMesh(Result):
         For each face, its part; None if the parts are the components. Read `part_of_face`, which covers both.
     part_labels : int array or None
         For each part, its label, if the cut was made by labels.
+    face_caps : (F,) int array or None
+        For each face, its cap; None if there is none, or they were not stored. `cap_of_face` covers all.
+    sockets : Sockets or None
+        Where sockets were sunk, if dowels were asked for. Read `joints`, each of which has its own.
     """
 
     mesh: "Trimesh"
@@ -397,6 +402,8 @@ class CutMesh(Result):
     seams: Curves
     face_parts: Longs | None = None
     part_labels: Longs | None = None
+    face_caps: Longs | None = None
+    sockets: Sockets | None = None
 
     @property
     def part_of_face(self) -> Longs:
@@ -404,6 +411,24 @@ class CutMesh(Result):
         if self.face_parts is not None:
             return self.face_parts
         return self.surface.cached("pieces", lambda: face_pieces(self.surface.mesh)).copy()
+
+    @property
+    def cap_of_face(self) -> Longs:
+        """(F,): the number of each face's cap, or -1 on the input's faces. Both sides of a joint have the same."""
+        if self.face_caps is not None:
+            return self.face_caps
+        mesh, is_cap = self.surface.mesh, self.face_map < 0
+        return read_only(self.surface.cached("caps", lambda: found_caps(mesh, is_cap, self.part_of_face)))
+
+    @property
+    def joints(self) -> list[Joint]:
+        """A `Joint` for each cap between two different parts, in the order of those."""
+
+        def measured() -> list[Joint]:
+            mesh = self.surface.mesh
+            return joints_of(mesh.vertices, mesh.faces, self.cap_of_face, self.part_of_face, self.sockets)
+
+        return list(self.surface.cached("joints", measured))
 
     @property
     def parts(self) -> "list[Trimesh]":

@@ -32,6 +32,7 @@ _AS_OPTIONS = {
     "parts=": "--parts ",
     "gap=": "--gap ",
     "cap=True": "--cap",
+    "flat=True": "--flat",
     "local=True": "--local",
     "unit='mm'": "--unit mm",
 }
@@ -62,8 +63,8 @@ def _work(options: Namespace, index: int) -> Report:
     surface = load(mesh, weld=not options.no_weld, strict=options.strict)
     result, facts = commands.BY_NAME[options.command](surface, options, selections)
     if options.cap and not isinstance(result, CutMesh):  # split has capped already
-        result = pieces.pieces_of(surface, result, cap=True, fill_holes=options.fill_holes)
-        facts |= {"pieces": pieces.rows(result)}
+        result = pieces.pieces_of(surface, result, cap=True, fill_holes=options.fill_holes, dowels=options.dowels)
+        facts |= {"pieces": pieces.rows(result), **pieces.joint_facts(result)}
 
     settings = {"names": names_of(surface, options, selections), "unit": options.unit}
     protected = [*options.meshes, *selections.files(), *outputs]

@@ -36,6 +36,7 @@ def _unit(text: str) -> str:
 
 def _add_shared(parser: ArgumentParser) -> None:
     parser.set_defaults(pieces=None, pieces_flag=None, pieces_format=None, no_uv=False, cap=False, fill_holes=False)
+    parser.set_defaults(dowels=None)
     parser.add_argument(
         "meshes", nargs="+", metavar="MESH", help="OBJ, PLY, STL, OFF, glTF and other files, or patterns such as *.obj"
     )
@@ -74,6 +75,8 @@ def _conflict(options: Namespace) -> str | None:
         return "--no-uv goes with --pieces"
     if options.fill_holes and not options.cap:
         return "--fill-holes goes with --cap"
+    if options.dowels and not options.cap:
+        return "--dowels goes with --cap"
     module = MODULES[options.command]
     return module.conflict(options) if hasattr(module, "conflict") else None
 

@@ -1,6 +1,7 @@
 """Writing the pieces of a cut mesh into a folder."""
 
 import os
+from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
@@ -29,13 +30,15 @@ def check_folder(name: str) -> Path:
     return folder
 
 
-def pieces_of(surface: Surface, result: Any, *, cap: bool = False, fill_holes: bool = False) -> CutMesh:
+def pieces_of(
+    surface: Surface, result: Any, *, cap: bool = False, fill_holes: bool = False, dowels: list[float] | None = None
+) -> CutMesh:
     """The mesh cut along a subcommand's result. One that has cut it already has also seen to the caps."""
     from ..surgery.opening import cut_open, warn_if_whole
 
     if isinstance(result, CutMesh):
         return result
-    pieces = cut_open(surface, result, cap=cap, fill_holes=fill_holes)
+    pieces = cut_open(surface, result, cap=cap, fill_holes=fill_holes, dowels=dowels)
     if not isinstance(result, Cut | Segmentation):
         warn_if_whole(surface, pieces)
     return pieces
@@ -61,6 +64,33 @@ def rows(pieces: CutMesh) -> list[Facts]:
         | {"faces": int(sizes[i]), "area": float(areas[i]), "volume": None if is_open[i] else float(volumes[i])}
         for i in _in_order(pieces)
     ]
+
+
+def sizes(pieces: CutMesh) -> list[list[float]]:
+    """The extents of the parts, in the order of their files."""
+    from ..geometry.groups import bounds
+
+    mesh, part = pieces.surface.mesh, pieces.part_of_face
+    low, high = bounds(part.repeat(3), mesh.vertices[mesh.faces.ravel()], part.max() + 1)
+    return (high - low)[_in_order(pieces)].tolist()
+
+
+def joint_facts(pieces: CutMesh) -> Facts:
+    """The joints, with their parts by their places among the `rows`, and the number of dowels if any were asked for."""
+    row = np.argsort(_in_order(pieces))
+    joints = [
+        {
+            "parts": sorted(row[list(joint.parts)].tolist()),
+            "cap": joint.cap,
+            "area": joint.area,
+            "position": joint.center.tolist(),
+            "flat": joint.flat,
+            "sockets": len(joint.sockets),
+        }
+        for joint in pieces.joints
+    ]
+    dowels = {} if pieces.sockets is None else {"dowels": len(pieces.sockets.caps)}
+    return dowels | {"joints": sorted(joints, key=itemgetter("parts"))}
 
 
 def _check_free(paths: list[Path], protected: list[str]) -> None:
@@ -95,7 +125,8 @@ def write_pieces(
 ) -> list[str]:
     """Write each connected piece under its label's name, or as part_0, part_1 and so on, and return the paths."""
     pieces, given = pieces_of(surface, result), _checked_names(names)
-    order, all_parts, labels = _in_order(pieces), parts_to_save(pieces, uv=uv), labels_of_parts(pieces)
+    order, labels = _in_order(pieces), labels_of_parts(pieces)
+    all_parts = parts_to_save(pieces, f".{suffix}", uv=uv)
     parts = [all_parts[i] for i in order]
     own_names = [given.get(labels[i]) for i in order]
     stems = file_stems(name or f"part_{i}" for i, name in enumerate(own_names))

@@ -20,7 +20,7 @@ from ..safe_write.names import labels_of_parts, matching_table, object_table, on
 from ..scene.layers import Labels, Layers, color_slots, layers_of, piece_labels
 from ..scene.palette import AREAS, PLAIN, opaque
 from ..surface import Surface, deferred_surface
-from .model import Model, is_plain
+from .model import Model, caps_if_any, is_plain
 
 _SPLITS = ("nonmanifold_edges", "pinched_vertices")  # repairs that stitching would partly undo
 
@@ -110,7 +110,7 @@ def _labelled(model: Model, labellings: list[Labels], options: SaveOptions, *, i
 
 def _in_pieces(model: Model, pieces: CutMesh, options: SaveOptions) -> Model:
     """The parts are the groups, unless there are labels too."""
-    model = replace(model, part_of_face=pieces.part_of_face)
+    model = replace(model, part_of_face=pieces.part_of_face, cap_of_face=caps_if_any(pieces))
     if model.groups is not None:
         return replace(model, part_names=part_names(pieces, {}))
     names = part_names(pieces, options.names)

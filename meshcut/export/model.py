@@ -1,19 +1,22 @@
 """What a mesh file holds in any format: the mesh, with labels as attributes and colours, and curves."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from ..errors import warn
 from ..geometry.triangles import normals
 from ..kernels.arrays import Array, Floats, Longs, Mask, distinct
-from ..reading.convert import material_colors
+from ..reading.convert import material_colors, with_column
 from ..reading.mesh import Attributes
+from ..results import CutMesh
 from ..safe_write.names import one_line
 from ..scene.layers import Labels, Lines
 from ..scene.palette import AREAS
 from ..surface import Surface
+
+FORMATS_WITH_CAPS = (".ply", ".vtp")  # they hold the number of each face's cap
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,7 @@ class Model:
     label: str | None = None  # the attribute that holds those, or the first labels
     colored_on: str | None = None  # what the labels that gave the colours are over; the other colours only echo them
     part_of_face: Longs | None = None  # if it is a CutMesh
+    cap_of_face: Longs | None = None  # if that has caps
 
     @property
     def kept(self) -> Mask:
@@ -38,6 +42,11 @@ class Model:
     @property
     def kept_faces(self) -> Longs:
         return self.faces if self.kept.all() else self.faces[self.kept]
+
+    @property
+    def face_fields(self) -> dict[str, Array]:
+        """The attributes of the faces, for one of `FORMATS_WITH_CAPS`."""
+        return with_cap_numbers(self.attributes, self.cap_of_face).face_data
 
     @property
     def has_labels(self) -> bool:
@@ -150,6 +159,16 @@ def numeric(data: dict[str, Array], format_name: str) -> dict[str, Array]:
         else:
             warn(f"{format_name} holds only numbers, so the attribute {name!r} is left out; save as .json to keep it")
     return found
+
+
+def with_cap_numbers(attributes: Attributes, cap_of_face: Longs | None) -> Attributes:
+    if cap_of_face is None:
+        return attributes
+    return replace(attributes, face_data=with_column(attributes.face_data, "cap", cap_of_face.astype(np.int32)))
+
+
+def caps_if_any(pieces: CutMesh) -> Longs | None:
+    return pieces.cap_of_face if (pieces.face_map < 0).any() else None
 
 
 def is_plain(attributes: Attributes) -> bool:

@@ -11,6 +11,7 @@ import numpy as np
 
 from .. import __version__
 from ..errors import InputError
+from ..joints import Sockets
 from ..kernels.arrays import Array
 from ..reading.convert import BY_FACE
 from ..reading.mesh import Attributes
@@ -151,7 +152,14 @@ def _cut_mesh(pieces: CutMesh) -> Record:
         "vertex_map": pieces.vertex_map[: len(mesh.vertices)].tolist(),
         "face_map": pieces.face_map.tolist(),
         "attributes": _attributes(mesh.attributes),
-    } | _optional(pieces, "face_parts", "part_labels")
+        **_optional(pieces, "face_parts", "part_labels"),
+        **({} if pieces.face_caps is None else {"cap_of_face": pieces.face_caps.tolist()}),
+        **({} if pieces.sockets is None else {"sockets": _sockets(pieces.sockets)}),
+    }
+
+
+def _sockets(sockets: Sockets) -> Record:
+    return {"caps": sockets.caps.tolist(), "centers": sockets.centers.tolist()}
 
 
 def _attributes(attributes: Attributes) -> Record:

@@ -13,6 +13,7 @@ import numpy as np
 from ..curves.selections import edges_between
 from ..errors import InputError, MeshcutError
 from ..geometry.tracks import check_tracks
+from ..joints import Sockets
 from ..kernels.arrays import Array, Longs, odd_mask
 from ..reading.convert import BY_FACE, to_trimesh
 from ..reading.mesh import Attributes, Group
@@ -279,12 +280,20 @@ def _cut_mesh(record: Record, surface: Surface) -> CutMesh:
         face_map=face_map,
         seams=_curves(_field(record, "seams", dict), surface),
         face_parts=_optional(record, "face_parts", "i", len(faces), range(len(faces))),
+        face_caps=_optional(record, "cap_of_face", "i", len(faces), range(-1, len(faces))),
+        sockets=None if record.get("sockets") is None else _sockets(record["sockets"], len(faces)),
     )
+    _require(pieces.face_caps is None or np.array_equal(pieces.face_caps >= 0, face_map < 0), "cap_of_face")
     part = pieces.part_of_face
     of_component = np.zeros(pieces.surface.n_components, np.int64)
     of_component[pieces.surface.face_components] = part
     _require(np.bincount(part).all() and (of_component[pieces.surface.face_components] == part).all(), "face_parts")
     return replace(pieces, part_labels=_optional(record, "part_labels", "i", part.max() + 1))
+
+
+def _sockets(record: Any, n_faces: int) -> Sockets:
+    caps = _array(_field(record, "caps", list), "caps", "i", (-1,), range(n_faces))
+    return Sockets(caps, _array(record.get("centers"), "centers", "f", (len(caps), 3)))
 
 
 def _attributes(record: Record, surface: Surface, n_vertices: int, n_faces: int) -> Attributes:

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from ..kernels.arrays import Floats, Indices
+from ..kernels.arrays import INDEX, Array, Floats, Indices
 from ..kernels.jit import loop, step
 from ..surface import Surface
 from .box_tree import START, BoxTree, box_tree, next_slot, squared_gap
 from .measures import triangles
-from .steps import Triangle, Vector, dot, minus, plus, plus_scaled, triangle_at
+from .steps import Triangle, Vector, dot, minus, norm, plus, plus_scaled, triangle_at, vector_at
 
 _LEAF_SIZE = 64  # the embedding numbers its faces in patches, so these lie close together
 _TIE = 1 + 1e-12
@@ -74,6 +74,19 @@ def _search(tree: BoxTree, points: Floats, faces: Indices, point: Vector) -> tup
             least = gap
             least_to_centroid = dot(centroid, centroid)
     return nearest, way
+
+
+@loop
+def _fill_distances(tree: BoxTree, points: Floats, faces: Indices, probes: Floats, found: Floats) -> None:
+    for row in range(len(probes)):
+        found[row] = norm(_search(tree, points, faces, vector_at(probes, row))[1])
+
+
+def distances(tree: BoxTree, points: Floats, faces: Array, probes: Floats) -> Floats:
+    """How far each probe is from the nearest of the triangles in a tree."""
+    found = np.empty(len(probes))
+    _fill_distances(tree, points, np.require(faces, INDEX, ["C", "W"]), np.require(probes, float, ["C", "W"]), found)
+    return found
 
 
 def face_tree(surface: Surface) -> BoxTree:

@@ -16,6 +16,7 @@ from ..results import Curves, CutMesh, changed
 from ..surface import Surface
 from .bodies import turned_outward
 from .caps import Closed, Cutting, Shells, close_pieces
+from .dowels.sizes import Dowel, checked_dowel
 from .draft import Draft, finish, unglue
 
 _EXAMPLES = 3  # places that a warning names
@@ -30,7 +31,15 @@ class Seamed(NamedTuple):
     labels: Longs | None = None  # by face of the draft, if the curves are their borders
 
 
-def check_cap(cap: object, fill_holes: object) -> None:
+class Capping(NamedTuple):
+    """How to close the pieces."""
+
+    longest_hole: float  # that is filled
+    dowel: Dowel | None
+
+
+def checked_capping(cap: object, fill_holes: bool | float, dowels: object) -> Capping | None:
+    """None if the pieces stay open."""
     if not isinstance(cap, bool | np.bool_):
         raise InputError(f"cap must be True or False; got {cap!r}")
     if not isinstance(fill_holes, np.bool_ | numbers.Real) or not float(fill_holes) >= 0:
@@ -39,6 +48,8 @@ def check_cap(cap: object, fill_holes: object) -> None:
         )
     if fill_holes and not cap:
         raise InputError(f"fill_holes={fill_holes} goes with cap=True")
+    dowel = checked_dowel(dowels, bool(cap))
+    return Capping(_longest_hole(fill_holes), dowel) if cap else None
 
 
 def _longest_hole(fill_holes: bool | float) -> float:
@@ -96,27 +107,31 @@ def _part_labels(part: Longs, labels: Longs, in_cavity: Mask) -> Longs:
     return part_labels
 
 
-def separate(surface: Surface, seamed: Seamed, seams: Curves, cap: bool, fill_holes: bool | float) -> CutMesh:
+def separate(surface: Surface, seamed: Seamed, seams: Curves, capping: Capping | None) -> CutMesh:
     """Open the seams of a surface's draft."""
     draft, labels = seamed.draft, seamed.labels
     in_cavity = np.zeros(len(draft.faces), bool)
-    face_parts = None
-    if cap:
+    face_parts = sockets = None
+    if capping is not None:
         bodies = bodies_of(surface)
         shells = Shells(surface.face_components, bodies.around)
         cutting = Cutting(turned_outward(draft, surface, bodies), seamed.pairs, labels)
-        closed = close_pieces(cutting, shells, _longest_hole(fill_holes))
+        closed = close_pieces(cutting, shells, capping.longest_hole)
         _warn_of(closed)
         opened = closed.draft
         draft, _, labels = closed.cutting
         in_cavity = shells.in_cavity(draft)
         if in_cavity.any():
             face_parts = in_order(closed.solid)
+        if capping.dowel is not None:
+            from .dowels.sockets import sink_sockets
+
+            opened, face_parts, sockets = sink_sockets(opened, in_order(closed.solid), capping.dowel)
     else:
         opened = unglue(draft, seamed.pairs)
     if len(seamed.severed):
         opened = _map_to_own_side(opened, draft, seamed.severed, surface.n_vertices)
-    result = changed(finish(opened, surface, seams), face_parts=face_parts)
+    result = changed(finish(opened, surface, seams), face_parts=face_parts, sockets=sockets)
     if labels is None:
         return result
     return changed(result, part_labels=_part_labels(result.part_of_face[: len(labels)], labels, in_cavity))

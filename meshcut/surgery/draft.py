@@ -97,6 +97,15 @@ def faces_at(faces: Longs, vertices: Array, n_vertices: int) -> Longs:
     return faces[rows_at(faces, mask_of(vertices, n_vertices))]
 
 
+def nearest_corners(draft: Draft, rows: Longs, points: Floats) -> Longs:
+    """For each point, the nearest corner of some faces, as `3 * face + corner`."""
+    from scipy import spatial
+
+    vertices, first_use = np.unique(draft.faces[rows], return_index=True)
+    row, corner = np.divmod(first_use[spatial.KDTree(draft.vertices[vertices]).query(points)[1]], 3)
+    return 3 * rows[row] + corner
+
+
 def find_sides(draft: Draft, pairs: Array) -> Longs:
     """(F, 3): for each side of each face, a row of `pairs` that joins its two vertices, or -1."""
     near = rows_at(draft.faces, mask_of(pairs, len(draft.vertices)))
@@ -185,4 +194,5 @@ def finish(draft: Draft, source: Surface, seams: Curves) -> CutMesh:
         vertex_map=draft.vertex_map[rows],
         face_map=draft.face_map.clip(min=-1),
         seams=seams,
+        face_caps=cap_numbers(draft) if draft.face_map.min() < 0 else None,
     )

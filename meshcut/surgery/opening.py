@@ -13,15 +13,17 @@ from ..geometry.tracks import check_tracks, with_midpoint
 from ..kernels.arrays import Longs, Mask, mask_of
 from ..results import Curves, Cut, CutMesh, Geodesics, Segmentation, Track
 from ..surface import Surface, load
-from ..typing import CurvesLike, MeshLike
-from .closing import Seamed, check_cap, separate
+from ..typing import CurvesLike, MeshLike, Numbers
+from .closing import Seamed, checked_capping, separate
 from .draft import Draft, draft_of, find_sides
 from .seams import joint_seams, tracks_of_geodesics, tracks_under
 from .splitting import split
 from .subdivision import inlaid, split_edges
 
 
-def cut_open(surface: MeshLike, curves: CurvesLike, *, cap: bool = False, fill_holes: bool = False) -> CutMesh:
+def cut_open(
+    surface: MeshLike, curves: CurvesLike, *, cap: bool = False, fill_holes: bool = False, dowels: Numbers | None = None
+) -> CutMesh:
     """Cut a mesh along curves, so that each side of a curve has its own vertices.
 
     Vertices keep their indices and copies are appended. Faces keep their order, without those that `load` dropped. UVs,
@@ -40,6 +42,9 @@ def cut_open(surface: MeshLike, curves: CurvesLike, *, cap: bool = False, fill_h
         a cap passes through the surface.
     fill_holes : bool, default False
         With `cap`, also close the holes of the input, which otherwise stay open.
+    dowels : (float, float), optional
+        With `cap`, a diameter and a depth: sink matching sockets of that size into both sides of each flat joint, two
+        where they fit. A quarter of the diameter stays solid around and under each. Warns of a joint that gets none.
 
     Returns
     -------
@@ -57,11 +62,11 @@ def cut_open(surface: MeshLike, curves: CurvesLike, *, cap: bool = False, fill_h
     >>> cut_open(square, [[0, 2]]).vertex_map
     array([0, 1, 2, 3, 0, 2])
     """
-    check_cap(cap, fill_holes)
+    capping = checked_capping(cap, fill_holes, dowels)
     surface = load(surface)
     if isinstance(curves, Cut | Segmentation):
         check_belongs(surface, separate_curves(curves)[0])
-        return split(surface, curves, cap=cap, fill_holes=fill_holes)
+        return split(surface, curves, cap=cap, fill_holes=fill_holes, dowels=dowels)
     draft = draft_of(surface)
     _refuse_labels(surface, curves)
     given = separate_curves(curves)
@@ -91,7 +96,7 @@ def cut_open(surface: MeshLike, curves: CurvesLike, *, cap: bool = False, fill_h
         seamed = Seamed(inlaid_draft, pairs, pairs[:0])
     else:
         seamed = _seam(surface, draft, along, severing)
-    opened = separate(surface, seamed, seams, cap, fill_holes)
+    opened = separate(surface, seamed, seams, capping)
     if cap and any(isinstance(item, Geodesics) and item.areas is not None for item in given):
         warn_if_whole(surface, opened)
     return opened

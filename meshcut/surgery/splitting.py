@@ -13,8 +13,8 @@ from ..geometry.tracks import check_tracks
 from ..kernels.arrays import Array
 from ..results import Curves, Cut, CutMesh, Segmentation, Track
 from ..surface import Surface, load
-from ..typing import Labels, MeshLike, On
-from .closing import Seamed, check_cap, separate
+from ..typing import Labels, MeshLike, Numbers, On
+from .closing import Capping, Seamed, checked_capping, separate
 from .draft import Draft, draft_of
 from .subdivision import inlaid, split_faces, with_inlay
 
@@ -25,6 +25,7 @@ def split(
     *,
     cap: bool = False,
     fill_holes: bool = False,
+    dowels: Numbers | None = None,
     on: On | None = None,
 ) -> CutMesh:
     """Cut a mesh into the connected regions of equal label.
@@ -42,6 +43,9 @@ def split(
         Close each of `parts` into a solid, wound outwards; their volumes sum to the whole.
     fill_holes : bool, default False
         With `cap`, also close the holes of the input, which otherwise stay open.
+    dowels : (float, float), optional
+        With `cap`, a diameter and a depth: sink matching sockets of that size into both sides of each flat joint, two
+        where they fit. A quarter of the diameter stays solid around and under each. Warns of a joint that gets none.
     on : {"faces", "vertices"}, optional
         What `labels` is over. By default its length tells; where it fits two, faces come before vertices, and these
         before polygons.
@@ -63,7 +67,7 @@ def split(
     >>> [round(float(part.volume), 6) for part in halves.parts]
     [0.5, 0.5]
     """
-    check_cap(cap, fill_holes)
+    capping = checked_capping(cap, fill_holes, dowels)
     surface = load(surface)
     draft = draft_of(surface)
     values, on = label_rows(surface, labels, on)
@@ -71,8 +75,8 @@ def split(
     if seams is not None and seams.smooth:
         check_tracks(surface, seams.tracks, "labels")
         if any(track.sides == (0, 0) for track in seams.tracks):
-            return _slit(surface, draft, seams, cap, fill_holes)
-        return separate(surface, _along_tracks(draft, seams.tracks, values), seams, cap, fill_holes)
+            return _slit(surface, draft, seams, capping)
+        return separate(surface, _along_tracks(draft, seams.tracks, values), seams, capping)
     borders = label_borders(surface, values, on)
     pairs = surface.pairs(borders)
     if on == "faces" or len(pairs) == 0:
@@ -82,13 +86,13 @@ def split(
         halved = split_faces(draft, found.supports, found.shares, found.parents, found.pieces)
         seamed = Seamed(halved, found.pairs, pairs, by_face)
     given: Curves = seams or curves_of(surface, borders, surface.lengths, "given", 0.0, on)
-    return separate(surface, seamed, given, cap, fill_holes)
+    return separate(surface, seamed, given, capping)
 
 
-def _slit(surface: Surface, draft: Draft, cut: Curves, cap: bool, fill_holes: bool) -> CutMesh:
+def _slit(surface: Surface, draft: Draft, cut: Curves, capping: Capping | None) -> CutMesh:
     """Open a cut that separates nothing, and has the label 0 on both sides."""
     draft, pairs = inlaid(draft, cut.tracks)
-    opened = separate(surface, Seamed(draft, pairs, pairs[:0]), cut, cap, fill_holes)
+    opened = separate(surface, Seamed(draft, pairs, pairs[:0]), cut, capping)
     return replace(opened, part_labels=np.zeros(opened.part_of_face.max() + 1, np.int64))
 
 

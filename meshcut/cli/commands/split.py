@@ -30,6 +30,8 @@ def run(surface: Surface, options: Namespace, selections: Selections) -> Outcome
     labels = labels.argmax(axis=1) if getattr(labels, "ndim", 1) == 2 else labels  # of probabilities
     labels = smoothed(surface, labels, options)
     on = None if options.smooth or options.flat else options.on  # smooth labels are by face
-    result = meshcut.split(surface, labels, cap=options.cap, fill_holes=options.fill_holes, on=on)
+    closing = {name: getattr(options, name) for name in ("cap", "fill_holes", "dowels")}
+    result = meshcut.split(surface, labels, **closing, on=on)
     rows = pieces.rows(result)
-    return result, {"parts": len(rows), "on": result.seams.on, "length": result.seams.length, "pieces": rows}
+    facts = {"parts": len(rows), "on": result.seams.on, "length": result.seams.length, "pieces": rows}
+    return result, facts | (pieces.joint_facts(result) if options.cap else {})

@@ -21,6 +21,7 @@ def number(kind: type, allowed: Callable[[Any], bool], wanted: str) -> Callable[
 
 
 AMOUNT = number(float, lambda value: value >= 0, "a number of 0 or more")
+LENGTH = number(float, lambda value: 0 < value < math.inf, "a length over 0")
 COORDINATE = number(float, math.isfinite, "a finite number")
 SHARE = number(float, lambda value: 0 <= value < 0.5, "a share from 0 to under 0.5")
 JOBS = number(int, lambda value: value >= 0, "a whole number, 0 or more")
@@ -59,6 +60,11 @@ class _PiecesFolder(Action):
         options.pieces_flag = flag
 
 
+def add_dowels(parser: ArgumentParser) -> None:
+    note = "sink matching sockets of this size into both sides of each flat joint, two where they fit"
+    parser.add_argument("--dowels", nargs=2, type=LENGTH, metavar=("DIAMETER", "DEPTH"), help=note)
+
+
 def add_pieces(parser: ArgumentParser, *aliases: str, cap: bool = True) -> None:
     note = "write each connected piece into this folder"
     parser.add_argument(*aliases, "--pieces", dest="pieces", action=_PiecesFolder, metavar="DIR", help=note)
@@ -68,3 +74,4 @@ def add_pieces(parser: ArgumentParser, *aliases: str, cap: bool = True) -> None:
     if cap:
         parser.add_argument("--cap", action="store_true", help="close each piece into a solid, in every output")
         parser.add_argument("--fill-holes", action="store_true", help="with --cap: close the input's holes too")
+        add_dowels(parser)

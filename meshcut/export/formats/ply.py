@@ -36,7 +36,7 @@ def ply_bytes(model: Model, sidecars: Sidecars) -> Content:
         face_colors = np.tile(base_color(material), (len(model.faces), 1))
     for columns, colors in ((vertex, attributes.vertex_colors), (face, face_colors)):
         columns |= {} if colors is None else _named(_CHANNELS, colors)
-    elements, vertex_data, face_data = {"vertex": vertex, "face": face}, attributes.vertex_data, attributes.face_data
+    elements, vertex_data, face_data = {"vertex": vertex, "face": face}, attributes.vertex_data, model.face_fields
     if model.has_curves:
         marks = model.curve_marks()
         elements["curve_point"], vertex_data = _curve_points(model), with_column(vertex_data, "curve", marks)

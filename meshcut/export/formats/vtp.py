@@ -55,7 +55,7 @@ def vtp_bytes(model: Model, sidecars: Sidecars) -> bytes:
 def _fields(model: Model) -> tuple[Fields, Fields]:
     """The attributes, colours and UVs of the vertices and of the faces."""
     attributes = model.attributes
-    by_point, by_cell = numeric(attributes.vertex_data, "VTP"), numeric(attributes.face_data, "VTP")
+    by_point, by_cell = numeric(attributes.vertex_data, "VTP"), numeric(model.face_fields, "VTP")
     if attributes.vertex_colors is not None and model.colored_on != "faces":
         by_point = with_column(by_point, _COLORS, attributes.vertex_colors)
     face_colors = material_colors(attributes) if attributes.face_colors is None else attributes.face_colors

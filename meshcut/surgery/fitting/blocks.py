@@ -1,0 +1,180 @@
+"""A piece as *blocks*: what it has in each cell of a lattice. Cuts along the lattice are tried on these.
+
+Each triangle is clipped to the cells that it meets. By the divergence theorem, the areas of those bits give the exact
+section between each two cells, and the volume in each. Only what lies apart within one cell is taken to be joined.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...geometry.steps import normal_of, triangle_at, vector_at
+from ...geometry.triangles import for_kernels
+from ...kernels.arrays import Floats, Longs
+from ...kernels.jit import loop, step
+from .dissection import PieceMesh
+
+NO_BLOCK = -1
+
+_MOST_CORNERS = 16  # of a clipped triangle: 9, and more only by rounding
+_SPARE = 4  # the polygon that holds one which is half clipped
+_ROUNDING = 1e-9  # of a cell's side or volume
+
+
+class Blocks(NamedTuple):
+    """A row for each cell that holds some of the solid."""
+
+    cell: Longs  # (n, 3)
+    low: Floats  # (n, 3): the box of what it holds
+    high: Floats
+    volume: Floats
+    section: Floats  # (n, 3): the area by which it joins the next cell along each axis
+    neighbour: Longs  # (n, 6): the blocks that it joins, or `NO_BLOCK`
+
+
+class _Tally(NamedTuple):
+    """What the bits of triangles in each cell add up to."""
+
+    levels: Floats  # (3, any): the planes of the lattice along each axis, with both its ends
+    shadow: Floats  # (x, y, z, 3): their area vectors
+    moment: Floats  # (x, y, z): the volume between them and the cell's low side along x
+    low: Floats  # (x, y, z, 3)
+    high: Floats
+    polygons: Floats  # (5, corners, 3): a triangle, then its bit in a slab, in a column and in a cell
+    sizes: Longs  # by polygon
+
+
+@loop
+def _clip(tally: _Tally, source: int, target: int, axis: int, level: float, sign: float) -> None:
+    """Keep what a polygon has above a level, or with a negative sign below it."""
+    polygons = tally.polygons
+    size = 0
+    last = tally.sizes[source] - 1
+    for corner in range(tally.sizes[source]):
+        before = sign * (polygons[source, last, axis] - level)
+        here = sign * (polygons[source, corner, axis] - level)
+        if before * here < 0 and size < _MOST_CORNERS:
+            for i in range(3):
+                start = polygons[source, last, i]
+                polygons[target, size, i] = start + before / (before - here) * (polygons[source, corner, i] - start)
+            polygons[target, size, axis] = level
+            size += 1
+        if here >= 0 and size < _MOST_CORNERS:
+            for i in range(3):
+                polygons[target, size, i] = polygons[source, corner, i]
+            size += 1
+        last = corner
+    tally.sizes[target] = size
+
+
+@loop
+def _slabs_met(tally: _Tally, axis: int, facing: float) -> tuple[int, int]:
+    """The range of the slabs along an axis that its polygon meets. One on a plane goes with the solid behind it."""
+    least, most = np.inf, -np.inf
+    for corner in range(tally.sizes[axis]):
+        least = min(least, tally.polygons[axis, corner, axis])
+        most = max(most, tally.polygons[axis, corner, axis])
+    first, last = 0, tally.shadow.shape[axis] - 1
+    top = last
+    while first < top:
+        middle = (first + top + 1) // 2
+        level = tally.levels[axis, middle]
+        if level < least or (level == least and (least < most or facing < 0)):
+            first = middle
+        else:
+            top = middle - 1
+    while top < last and tally.levels[axis, top + 1] < most:
+        top += 1
+    return first, top + 1
+
+
+@loop
+def _clip_to_slab(tally: _Tally, axis: int, slab: int) -> None:
+    _clip(tally, axis, np.int64(_SPARE), axis, tally.levels[axis, slab], 1.0)
+    _clip(tally, np.int64(_SPARE), axis + 1, axis, tally.levels[axis, slab + 1], -1.0)
+
+
+@step
+def _add_bit(tally: _Tally, x: int, y: int, z: int) -> None:
+    bit = tally.polygons[3]
+    for corner in range(tally.sizes[3]):
+        for axis in range(3):
+            tally.low[x, y, z, axis] = min(tally.low[x, y, z, axis], bit[corner, axis])
+            tally.high[x, y, z, axis] = max(tally.high[x, y, z, axis], bit[corner, axis])
+    for corner in range(2, tally.sizes[3]):
+        normal = normal_of((vector_at(bit, 0), vector_at(bit, corner - 1), vector_at(bit, corner)))
+        for axis in range(3):
+            tally.shadow[x, y, z, axis] += normal[axis] / 2
+        height = (bit[0, 0] + bit[corner - 1, 0] + bit[corner, 0]) / 3 - tally.levels[0, x]
+        tally.moment[x, y, z] += height * normal[0] / 2
+
+
+@loop
+def _add_faces(tally: _Tally, points: Floats, faces: Longs) -> None:
+    along_x, along_y, along_z = np.int64(0), np.int64(1), np.int64(2)  # literals would compile each callee thrice
+    for face in range(len(faces)):
+        for corner in range(3):
+            for axis in range(3):
+                tally.polygons[0, corner, axis] = points[faces[face, corner], axis]
+        tally.sizes[0] = 3
+        normal = normal_of(triangle_at(points, faces, face))
+        for x in range(*_slabs_met(tally, along_x, normal[0])):
+            _clip_to_slab(tally, along_x, x)
+            for y in range(*_slabs_met(tally, along_y, normal[1])):
+                _clip_to_slab(tally, along_y, y)
+                for z in range(*_slabs_met(tally, along_z, normal[2])):
+                    _clip_to_slab(tally, along_z, z)
+                    _add_bit(tally, x, y, z)
+
+
+def _tallied(points: Floats, faces: Longs, levels: list[Floats]) -> _Tally:
+    shape = [len(along) - 1 for along in levels]
+    table = np.zeros((3, max(shape) + 1))
+    for row, along in zip(table, levels, strict=True):
+        row[: len(along)] = along
+    low = np.full((*shape, 3), np.inf)
+    polygons = np.zeros((_SPARE + 1, _MOST_CORNERS, 3))
+    tally = _Tally(table, np.zeros(low.shape), np.zeros(shape), low, -low, polygons, np.zeros(_SPARE + 1, np.int64))
+    _add_faces(tally, *for_kernels(points, faces))
+    return tally
+
+
+def _sections(surface: _Tally, floors: _Tally, axis: int) -> tuple[Floats, Floats]:
+    """By cell, the solid's area on its low side along an axis, and on its high side."""
+    shadow = surface.shadow[..., axis]
+    high = -np.cumsum(shadow + floors.shadow[..., axis], axis=axis)
+    return high + shadow, high
+
+
+def profile(mesh: PieceMesh, axis: int, levels: Floats) -> Floats:
+    """The area of a piece's section at each level along an axis, but for the first and last, which are its ends."""
+    lattice = [levels if other == axis else np.array([-np.inf, np.inf]) for other in range(3)]
+    tally = _tallied(mesh.points, np.vstack([mesh.faces, mesh.floors]), lattice)
+    return -np.cumsum(tally.shadow[..., axis].ravel())[:-1]
+
+
+def blocks_of(mesh: PieceMesh, levels: list[Floats]) -> Blocks:
+    """The blocks of a piece in the lattice with these levels along each axis, which start and end at its box."""
+    surface, floors = _tallied(mesh.points, mesh.faces, levels), _tallied(mesh.points, mesh.floors, levels)
+    widths = np.stack(np.meshgrid(*map(np.diff, levels), indexing="ij"), axis=-1)
+    low_sides, high_sides = np.stack([_sections(surface, floors, axis) for axis in range(3)], axis=-1)
+    volume = surface.moment + high_sides[..., 0] * widths[..., 0]
+    is_filled = volume > _ROUNDING * widths.prod(axis=-1)
+
+    cell = np.argwhere(is_filled)
+    no_area = _ROUNDING * widths[is_filled].prod(axis=-1, keepdims=True) / widths[is_filled]
+    reaches_low, reaches_high = low_sides[is_filled] > no_area, high_sides[is_filled] > no_area
+    low_corner, high_corner = (surface.levels[np.arange(3), cell + offset] for offset in (0, 1))
+
+    block = np.full(np.add(is_filled.shape, 1), NO_BLOCK)  # with a layer beyond, which -1 indexes too
+    block[tuple(cell.T)] = np.arange(len(cell))
+    steps = np.vstack([-np.eye(3, dtype=np.int64), np.eye(3, dtype=np.int64)])
+    beside = block[tuple((cell[:, None] + steps).transpose(2, 0, 1))]
+    return Blocks(
+        cell=cell.copy(),
+        low=np.where(reaches_low, low_corner, np.minimum(surface.low[is_filled], high_corner)),
+        high=np.where(reaches_high, high_corner, np.maximum(surface.high[is_filled], low_corner)),
+        volume=volume[is_filled],
+        section=high_sides[is_filled].clip(min=0),
+        neighbour=np.ascontiguousarray(np.where(np.hstack([reaches_low, reaches_high]), beside, NO_BLOCK)),
+    )
