@@ -71,7 +71,7 @@ def _work(options: Namespace, index: int) -> Report:
     written = []
     for path in outputs:
         if PART in os.path.basename(path):
-            result_parts = pieces.pieces_of(surface, [] if result is None else result)
+            result_parts = pieces.pieces_of(surface, result)
             written += pieces.write_named(path, result_parts, protected, **settings)
         else:
             save(path, surface, result, **settings)

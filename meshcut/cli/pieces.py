@@ -38,8 +38,8 @@ def pieces_of(
 
     if isinstance(result, CutMesh):
         return result
-    pieces = cut_open(surface, result, cap=cap, fill_holes=fill_holes, dowels=dowels)
-    if not isinstance(result, Cut | Segmentation):
+    pieces = cut_open(surface, [] if result is None else result, cap=cap, fill_holes=fill_holes, dowels=dowels)
+    if not isinstance(result, Cut | Segmentation | None):
         warn_if_whole(surface, pieces)
     return pieces
 

@@ -47,11 +47,12 @@ def warn_of_lost_unit(model: Model, format_name: str) -> None:
         return
     name = name_of_unit(provenance.unit)
     unit = f"the {name}" if name else f"{provenance.unit:g} mm"
-    length = extent_of(model.vertices)
+    error = (
+        f"{provenance.unit:g} times too small" if provenance.unit > 1 else f"{1 / provenance.unit:g} times too large"
+    )
     warn(
-        f"the mesh's unit is {'assumed to be ' * provenance.is_unit_assumed}{unit}, but {format_name} has none, so "
-        f"programs take it to be {length:.4g} mm long and not {length * provenance.unit:.6g} mm; save as .3mf, or if "
-        "it is in millimetres say so with unit='mm'"
+        f"the mesh's unit is {'assumed to be ' * provenance.is_unit_assumed}{unit}, but {format_name} has none, so in "
+        f"millimetres it is {error}; save as .3mf, or if it is in millimetres say so with unit='mm'"
     )
 
 

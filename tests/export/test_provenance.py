@@ -139,6 +139,37 @@ def test_normals_follow_their_node_and_caps_are_flat(tmp_path, scale):
         assert meshcut.load(tmp_path / "a.glb").n_boundaries == 0
 
 
+SURGERY = {
+    "plane": lambda ring: meshcut.split(ring, meshcut.plane_cut(ring, (0.1, 0, 0), (1, 0.2, 0)), cap=True),
+    "dowels": lambda ring: meshcut.split(
+        ring, meshcut.plane_cut(ring, (0.1, 0, 0), (1, 0, 0)), cap=True, dowels=(0.2, 0.1)
+    ),
+    "fit": lambda ring: meshcut.split_to_fit(ring, (4, 7, 7)),
+    "vertices": lambda ring: meshcut.split(ring, ring.vertices[:, 0] > 0.1),
+    "handles": meshcut.remove_handles,
+    "disk": meshcut.cut_to_disk,
+}
+
+
+@pytest.mark.parametrize("name", SURGERY)
+def test_every_surgery_keeps_the_provenance_and_the_normals(tmp_path, name):
+    ring = trimesh.creation.torus(2, 1, major_sections=16, minor_sections=10)
+    file, slant = Gltf(ring.vertices, ring.faces), [0.6, 0, 0.8]
+    file.attributes["NORMAL"] = file.add(np.tile(slant, (len(ring.vertices), 1)))
+    pieces = SURGERY[name](in_text(tmp_path, "a.gltf", file.text()))
+    assert pieces.surface.unit == meshcut.load(pieces.parts[-1]).unit == 1000
+    meshcut.save(tmp_path / "a.glb", pieces)
+    is_slanted = np.isclose(normals_in_glb(tmp_path / "a.glb")[1], slant, atol=1e-6).all(axis=(1, 2))
+    assert np.array_equal(is_slanted, pieces.face_map >= 0)
+
+
+def test_a_cut_mesh_that_was_never_embedded_pickles_as_a_loaded_one():
+    pieces = meshcut.split((VERTICES, FACES), EAST)
+    stored, loaded = pickle.loads(pickle.dumps(pieces.surface)), meshcut.load(pieces.mesh)
+    assert type(stored.mesh) is type(loaded.mesh)
+    assert np.array_equal(stored.mesh.twin, loaded.mesh.twin) and np.array_equal(stored.edges, loaded.edges)
+
+
 def test_dae_normals_reach_glb(tmp_path):
     axes = "".join(f'<param name="{axis}" type="float"/>' for axis in "XYZ")
     source = f'<source id="n"><float_array id="ns">{words(NORMALS.ravel())}</float_array><technique_common>'
