@@ -2,9 +2,14 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from ..kernels.arrays import Floats, Longs
+from ..reading.mesh import CleanMesh
+from ..repair.sides import pair_sides
 from ..results import Track
-from ..surface import Surface
+from ..surface import Surface, surface_of
+from .inlay import Inlay
 from .tracks import composed
 
 
@@ -19,3 +24,15 @@ class Refinement(NamedTuple):
     def coarse_track(self, track: Track) -> Track:
         supports, shares = composed(track.supports, track.shares, self.supports, self.shares)
         return Track(supports=supports, shares=shares, faces=self.parent[track.faces], sides=track.sides)
+
+
+def refinement_of(surface: Surface, inlaid: Inlay) -> Refinement:
+    """The refinement that an inlay in the kept faces makes, without attributes."""
+    mesh = surface.mesh
+    kept = np.flatnonzero(mesh.kept)
+    points = inlaid.points(mesh.vertices)
+    faces, rows = inlaid.faces(mesh.faces[kept])
+    vertices = np.arange(len(points))
+    twin, _ = pair_sides(faces, len(points))
+    fine = CleanMesh(points, faces, np.ones(len(faces), bool), twin, vertices, vertices, np.arange(len(faces)))
+    return Refinement(surface_of(fine), kept[rows], *inlaid.all_places(surface.n_vertices))

@@ -1,5 +1,8 @@
 """Making a `Track`, the one form of a curve across faces."""
 
+from collections.abc import Sequence
+from itertools import pairwise
+
 import numpy as np
 
 from ..embedding import Darts
@@ -13,8 +16,21 @@ from ..surface import Surface
 _NO_SHARE = 1e-12  # a smaller share is rounding
 
 
+def _tidy_on_edges(ends: Longs, shares: Floats) -> tuple[Longs, Floats]:
+    """The common case, which needs no sort."""
+    (u, v), (of_u, of_v) = ends.T, shares.T
+    is_u_home = (of_u > of_v) | ((of_u == of_v) & (u < v))
+    home = np.where(is_u_home, u, v)
+    lesser = np.minimum(of_u, of_v) / (of_u + of_v)
+    lesser[(lesser < _NO_SHARE) | (u == v)] = 0
+    other = np.where(lesser > 0, u + v - home, home)
+    return np.stack([home, other, home], axis=1), np.stack([1 - lesser, lesser, np.zeros(len(lesser))], axis=1)
+
+
 def tidy_places(supports: Array, shares: Array) -> tuple[Longs, Floats]:
     """Weighted means of one to three vertices each, in the form that a `Track` holds."""
+    if np.shape(supports)[1] == 2:
+        return _tidy_on_edges(np.asarray(supports, np.int64), np.asarray(shares, float))
     missing = (0, 0), (0, 3 - np.shape(supports)[1])
     supports = np.pad(np.asarray(supports, np.int64), missing, "edge")
     shares = np.pad(np.asarray(shares, float), missing)
@@ -74,16 +90,30 @@ def track_through(surface: Surface, supports: Array, shares: Array, sides: tuple
 
     `supports` has one to three of the user's vertices for each place, and `shares` their weights.
     """
+    return tracks_through(surface, supports, shares, np.array([0, len(supports)]), [sides])[0]
+
+
+def tracks_through(
+    surface: Surface, supports: Array, shares: Array, first: Longs, sides: Sequence[tuple[int, int] | None]
+) -> list[Track]:
+    """The same for many tracks at once. Track i has the places `first[i]:first[i + 1]`."""
     embedded = surface.embedded_vertices(np.asarray(supports))
     if (embedded < 0).any():
         raise InputError("a curve passes a vertex that no face uses; pass the surface that the curve came from")
     supports, shares = tidy_places(surface.numbering.vertex_id[embedded], shares)  # a stitched vertex has one name
-    moves = np.append(True, (supports[1:] != supports[:-1]).any(axis=1) | (shares[1:] != shares[:-1]).any(axis=1))
+    moves = np.append(True, ((supports[1:] != supports[:-1]) | (shares[1:] != shares[:-1])).any(axis=1))
+    moves[first[:-1]] = True
     supports, shares = supports[moves], shares[moves]
+    first = np.append(0, np.cumsum(moves))[first]
+
     faces = faces_with(surface, np.hstack([supports[:-1], supports[1:]]))
+    faces[first[1:-1] - 1] = 0  # no step leads from one track to the next
     if (faces < 0).any():
         raise InputError(f"step {faces.argmin()} of a curve lies in no face; pass the surface that the curve came from")
-    return Track(supports=supports, shares=shares, faces=faces, sides=sides)
+    return [
+        Track(supports=supports[start:end], shares=shares[start:end], faces=faces[start : end - 1], sides=labels)
+        for (start, end), labels in zip(pairwise(first.tolist()), sides, strict=True)
+    ]
 
 
 def track_across(surface: Surface, darts: Array, shares: Array, sides: tuple[int, int] | None = None) -> Track:

@@ -50,6 +50,11 @@ class Inlay(NamedTuple):
         """The old vertices' positions, and then the new ones'."""
         return np.vstack([points, self.new_points(points)])
 
+    def all_places(self, n_old: int) -> tuple[Longs, Floats]:
+        """The supports and shares of the old vertices, and then of the new ones."""
+        supports = np.vstack([np.arange(n_old)[:, None].repeat(3, axis=1), self.supports])
+        return supports, np.vstack([np.tile([1.0, 0, 0], (n_old, 1)), self.shares])
+
     def faces(self, faces: Longs) -> tuple[Longs, Longs]:
         """The faces after the split, and the old face of each."""
         rows, places = rows_of_pieces(len(faces), self.parents)

@@ -27,7 +27,9 @@ def _onto_edges(points: Floats, supports: Longs, shares: Floats, tolerance: floa
     shares[inner[moves]] = 0
     shares[inner[moves], side] = 1 - along[moves, side]
     shares[inner[moves], (side + 1) % 3] = along[moves, side]
-    return tidy_places(supports, shares)
+    supports = supports.copy()
+    supports[inner], shares[inner] = tidy_places(supports[inner], shares[inner])
+    return supports, shares
 
 
 class NewVertices:

@@ -6,7 +6,6 @@ likewise with flat sections. Labels by vertex, and smooth ones, are first made l
 """
 
 import numbers
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -19,11 +18,12 @@ from ...geometry.groups import sums
 from ...geometry.measures import face_areas
 from ...geometry.refinement import Refinement
 from ...geometry.regions import tracks_of_borders
-from ...geometry.tracks import check_tracks, track_across
+from ...geometry.tracks import check_tracks, tracks_through
 from ...kernels.arrays import Array, Longs
 from ...results import Cut, Segmentation, Track
 from ...surface import Surface, load
 from ...typing import Labels, MeshLike, On
+from .audit import Audit
 from .finer import along_tracks, between_vertices
 from .network import BorderNetwork
 from .planes import Flattener
@@ -134,25 +134,24 @@ def _smoothed(surface: Surface, labels: Longs, within: float | None, flat: bool)
         return labels, []
     tracer = Tracer(surface)
     allowed = _default_within(network) if within is None else float(within)
-    steps, verdict = Smoother(network, tracer, allowed).run()
+    audit = Audit(network, tracer.is_near)
+    steps = Smoother(network, tracer, audit, allowed).run()
     if within is None:
         allowed = max(allowed, _FLAT_WITHIN * np.sqrt(network.part_areas.sum()))
     if flat and allowed > network.lengths.mean() / 100:
-        steps, verdict = Flattener(network, tracer, steps, allowed).run()
-    nearest = labels if verdict is None else network.part_labels[nearest_parts(network, verdict)]
-    return nearest, _tracks_of(network, steps)
+        steps = Flattener(network, tracer, audit, steps, allowed).run()
+    return network.part_labels[nearest_parts(network, audit.parts)], _tracks_of(network, steps)
 
 
 def _tracks_of(network: BorderNetwork, steps: Steps) -> list[Track]:
     steps = steps.where(np.argsort(steps.rank, kind="stable"))
     first = np.searchsorted(network.border[steps.rank], np.arange(network.n_borders + 1))
-    sides = network.part_labels[network.sides[network.first[:-1]]].tolist()
-    tracks = []
-    for (start, end), (left, right) in zip(pairwise(first.tolist()), sides, strict=True):
-        darts = np.append(steps.darts[start, 0], steps.darts[start:end, 1])
-        shares = np.append(steps.shares[start, 0], steps.shares[start:end, 1])
-        tracks.append(track_across(network.surface, darts, shares, (left, right)))
-    return tracks
+    darts = np.insert(steps.darts[:, 1], first[:-1], steps.darts[first[:-1], 0])
+    along = np.insert(steps.shares[:, 1], first[:-1], steps.shares[first[:-1], 0])
+    surface = network.surface
+    supports = surface.walk_vertices(np.stack([darts, darts ^ 1], axis=1))
+    sides = [(left, right) for left, right in network.part_labels[network.sides[network.first[:-1]]].tolist()]
+    return tracks_through(surface, supports, np.stack([1 - along, along], axis=1), first + np.arange(len(first)), sides)
 
 
 def _segmentation(surface: Surface, labels: Longs, tracks: list[Track]) -> Segmentation:

@@ -12,6 +12,7 @@ from ...geometry.tracks import tidy_places
 from ...geometry.triangles import areas
 from ...geometry.vectors import norms
 from ...kernels.arrays import Floats, Longs, Mask, indices_of, mask_of, ranges
+from ...kernels.union_find import connected_labels
 from ...repair.sides import pair_sides
 from .network import BorderNetwork
 from .tracer import Steps
@@ -45,13 +46,6 @@ def distances(old: Floats, old_group: Longs, new: Floats, new_group: Longs, limi
     return found[0], found[1]
 
 
-class Verdict(NamedTuple):
-    at_fault: Mask  # the steps that cross another curve, or divide or join parts
-    gains: Floats  # by part, in area
-    faces: Longs  # the embedding's faces near the borders
-    parts: Longs  # the part that has most of each of those
-
-
 def _heaviest(groups: Longs, values: Longs, weights: Floats, count: int) -> tuple[Longs, Floats]:
     """For each group, the value with the most weight or -1, and its share of the group's weight."""
     width = int(values.max(initial=0)) + 1
@@ -65,72 +59,117 @@ def _heaviest(groups: Longs, values: Longs, weights: Floats, count: int) -> tupl
     return best, most / np.where(whole > 0, whole, 1)
 
 
-class Belt:
-    """The faces around some vertices, among them all that the borders pass, before and after they move.
+class _Findings(NamedTuple):
+    at_fault: Longs  # the rows near which a curve crosses another, or divides or joins parts
+    faces: Longs  # for each piece of a face that changes its part, that face
+    parts: Longs  # its new part
+    sizes: Floats  # its area
+    majorities: Longs  # for each face of the belt, the part that has most of it
+
+
+class _Belt:
+    """Some faces around borders, among them all that those borders pass, before and after they move.
 
     Its zones are the connected pieces of parts in it. New borders are right if they leave each zone in one piece.
     """
 
-    def __init__(self, network: BorderNetwork, is_near: Mask) -> None:
+    def __init__(self, network: BorderNetwork, faces: Longs, is_outermost: Mask, rows: Longs) -> None:
+        """No curve enters the outermost faces. `rows` are the network's darts in the belt."""
         surface = network.surface
         self._network = network
-        is_near = is_near | mask_of(surface.embedding.ends[network.darts >> 1], len(is_near))
-        touched = is_near.view(np.uint8).take(triangles(surface))
-        n_touched = touched[:, 0] + touched[:, 1] + touched[:, 2]
-        self._rows = np.flatnonzero(n_touched)
-        corners = triangles(surface).take(self._rows, axis=0)
-        vertices = indices_of(mask_of(corners, len(is_near)))
-        self._number = np.empty(len(is_near), np.int64)
+        self._is_outermost = is_outermost
+        self._face_ids = faces
+        corners = triangles(surface).take(faces, axis=0)
+        vertices = indices_of(mask_of(corners, len(surface.points)))
+        self._number = np.empty(len(surface.points), np.int64)
         self._number[vertices] = np.arange(len(vertices))
         self._points = surface.points.take(vertices, axis=0)
         self._faces = self._number.take(corners)
-        self._is_outermost = n_touched[self._rows] == 1  # no curve enters these
 
-        ends = self._number[surface.embedding.tail[np.stack([network.darts, network.darts ^ 1], axis=1)]]
-        walls = sides_along(self._faces, ends, len(vertices))
+        walls = sides_along(self._faces, self._number[network.vertices[rows]], len(vertices))
         self._zone = regions_between(pair_sides(self._faces, len(vertices))[0], walls)
-        self._zone_sides = self._zone[walls // 3]
+        self._zone_sides = np.empty(network.sides.shape, np.int64)
+        self._zone_sides[rows] = self._zone[walls // 3]
         self._zone_part = np.empty(self._zone.max() + 1, np.int64)
-        self._zone_part[self._zone] = network.part[self._rows]
+        self._zone_part[self._zone] = network.part[faces]
 
-    def judge(self, steps: Steps) -> Verdict:
-        network = self._network
-        edges = self._number[steps.edges(network.surface)].reshape(-1, 2)
+    def judge(self, steps: Steps) -> _Findings:
+        edges = self._number[steps.edges(self._network.surface)].reshape(-1, 2)
         along = steps.shares.ravel()
         supports, shares = tidy_places(edges, np.stack([1 - along, along], axis=1))
         inlaid = inlay_steps(self._points, self._faces, supports, shares, np.arange(len(edges)).reshape(-1, 2))
         points = inlaid.points(self._points)
-        faces, rows = inlaid.faces(self._faces)
+        faces, parent = inlaid.faces(self._faces)
         walls = sides_along(faces, inlaid.pairs, len(points))
         region = regions_between(pair_sides(faces, len(points))[0], walls)
-        sizes = areas(points, faces)
 
         # Each edge of a curve claims the region on each side for the zone that was there.
         shores = region[walls // 3]
         claims = self._zone_sides[steps.row[inlaid.owners]]
         lengths = norms(points[inlaid.pairs[:, 0]] - points[inlaid.pairs[:, 1]]) + 1e-300
         zone, majority = _heaviest(shores.ravel(), claims.ravel(), lengths.repeat(2), region.max() + 1)
-        is_disputed = (claims != zone[shores]) | (majority[shores] < _CLEAR_MAJORITY) | (walls < 0)
+        is_disputed = ((claims != zone[shores]) | (majority[shores] < _CLEAR_MAJORITY) | (walls < 0)).any(axis=1)
+        old_zone = self._zone[parent]
         is_unclaimed = zone[region] < 0
-        zone[region[is_unclaimed]] = self._zone[rows[is_unclaimed]]
+        zone[region[is_unclaimed]] = old_zone[is_unclaimed]
+        new_zone = zone[region]
 
-        at_fault = mask_of(inlaid.owners[is_disputed.any(axis=1)], len(steps.row))
-        is_disputed_zone = mask_of(claims[is_disputed.any(axis=1)], len(self._zone_part))
-        is_broken = self._broken_zones(zone, region, rows) & ~is_disputed_zone
-        at_fault |= is_broken[self._zone_sides[steps.row]].any(axis=1)
-
-        before, after = network.part[self._rows[rows]], self._zone_part[zone[region]]
-        n_parts = len(network.part_areas)
-        gains = sums(after, sizes, n_parts) - sums(before, sizes, n_parts)
-        parts = after[: len(self._rows)].copy()
-        is_split = mask_of(inlaid.parents, len(self._rows))
-        pieces = np.flatnonzero(is_split[rows])
-        parts[is_split] = _heaviest(rows[pieces], after[pieces], sizes[pieces], len(self._rows))[0][is_split]
-        return Verdict(at_fault, gains, self._rows, parts)
-
-    def _broken_zones(self, zone: Longs, region: Longs, rows: Longs) -> Mask:
-        """The zones that are gone, are in several pieces, or have lost a face on the belt's edge."""
+        # A zone is broken if it is gone, is in several pieces, or has lost a face on the belt's edge.
         is_broken = np.bincount(zone, minlength=len(self._zone_part)) != 1
-        has_changed = self._is_outermost[rows] & (zone[region] != self._zone[rows])
-        is_broken[self._zone[rows[has_changed]]] = True
-        return is_broken
+        is_broken[old_zone[self._is_outermost[parent] & (new_zone != old_zone)]] = True
+        is_broken[claims[is_disputed]] = False  # the dispute says better where the cause is
+        at_fault = np.append(inlaid.owners[is_disputed], np.flatnonzero(is_broken[self._zone_sides[steps.row]].any(1)))
+
+        parts = self._zone_part[new_zone]
+        moved = np.flatnonzero(parts != self._zone_part[old_zone])
+        majorities = parts[: len(self._faces)].copy()
+        is_split = mask_of(inlaid.parents, len(majorities))
+        pieces = np.flatnonzero(is_split[parent])
+        largest, _ = _heaviest(parent[pieces], parts[pieces], areas(points, faces[pieces]), len(majorities))
+        majorities[is_split] = largest[is_split]
+        sizes = areas(points, faces[moved])
+        return _Findings(steps.row[at_fault], self._face_ids[parent[moved]], parts[moved], sizes, majorities)
+
+
+class Audit:
+    """What is known of the latest borders. An update looks only at the belts in which something has changed."""
+
+    def __init__(self, network: BorderNetwork, is_near: Mask) -> None:
+        """`is_near` grows with the tracing, and marks the vertices between which the borders have moved."""
+        self._network = network
+        self._is_near = is_near
+        is_near[network.vertices] = True
+        self.at_fault = np.zeros(len(network.darts), bool)  # by row
+        self.parts = network.part.copy()  # for each face, the part that has most of it
+        self._moved = np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0)  # as in `_Findings`
+
+    @property
+    def gains(self) -> Floats:
+        """The area that each part has gained."""
+        faces, parts, sizes = self._moved
+        n_parts = len(self._network.part_areas)
+        return sums(parts, sizes, n_parts) - sums(self._network.part[faces], sizes, n_parts)
+
+    def update(self, steps: Steps, has_changed: Mask) -> None:
+        """Take in all borders, of which those at some rows have changed."""
+        network = self._network
+        touched = self._is_near.view(np.uint8).take(triangles(network.surface))
+        n_touched = touched[:, 0] + touched[:, 1] + touched[:, 2]
+        faces = np.flatnonzero(n_touched)
+        is_due = np.ones(len(has_changed), bool)
+        if not has_changed.all():
+            a, b, c = triangles(network.surface).take(faces, axis=0).T
+            n_belts, belt = connected_labels(len(self._is_near), np.append(a, a), np.append(b, c))
+            is_changed_belt = mask_of(belt[network.vertices[has_changed]], n_belts)
+            faces = faces[is_changed_belt[belt[a]]]
+            is_due = is_changed_belt[belt[network.vertices[:, 0]]]
+
+        found = _Belt(network, faces, n_touched[faces] == 1, np.flatnonzero(is_due)).judge(
+            steps.where(is_due[steps.row])
+        )
+        self.at_fault[is_due] = False
+        self.at_fault[found.at_fault] = True
+        self.parts[faces] = found.majorities
+        stands = ~mask_of(faces, len(self.parts))[self._moved[0]]
+        old_faces, old_parts, old_sizes = (values[stands] for values in self._moved)
+        self._moved = np.r_[old_faces, found.faces], np.r_[old_parts, found.parts], np.r_[old_sizes, found.sizes]

@@ -61,6 +61,7 @@ class BorderNetwork:
         order, self.first = chains(successor)
 
         self.darts = darts[order]
+        self.vertices = np.stack([tails[order], heads[order]], axis=1)
         self.border = np.repeat(np.arange(len(self.first) - 1), np.diff(self.first))
         self.successor = np.append(np.argsort(order), -1)[successor[order]]
         self.lengths = surface.lengths[self.darts >> 1]
@@ -76,7 +77,7 @@ class BorderNetwork:
 
     def ends(self) -> Floats:
         """(k, 2, 3): where each dart starts and ends."""
-        return self.surface.points[self.surface.embedding.tail[np.stack([self.darts, self.darts ^ 1], axis=1)]]
+        return self.surface.points[self.vertices]
 
     def creases(self, within: float) -> Mask:
         """The darts that run along a crease. A short run of sharp edges is only a coarse mesh's corner."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...geometry.vectors import norms, unit
 from ...kernels.arrays import Floats, mask_of
-from .audit import Belt, Verdict, distances
+from .audit import Audit, distances
 from .network import BorderNetwork
 from .tracer import Steps, Tracer, joined
 
@@ -59,9 +59,10 @@ def _is_planar(line: Floats) -> bool:
 class Flattener:
     """Tries the sections of each border in turn, until all that are left pass the audit together."""
 
-    def __init__(self, network: BorderNetwork, tracer: Tracer, smooth: Steps, reach: float) -> None:
+    def __init__(self, network: BorderNetwork, tracer: Tracer, audit: Audit, smooth: Steps, reach: float) -> None:
         self._network = network
         self._tracer = tracer
+        self._audit = audit
         self._reach = reach
         self._strands = network.strands(np.ones(len(network.darts), bool))  # strand i is border i
         self._old_ends = network.ends()
@@ -70,7 +71,7 @@ class Flattener:
         self._smooth = [smooth.where(rows) for rows in np.split(order, np.cumsum(np.bincount(border))[:-1])]
         self._planes: dict[int, Floats] = {}  # of the sections on trial
 
-    def run(self) -> tuple[Steps, Verdict]:
+    def run(self) -> Steps:
         network = self._network
         longest_first = np.argsort(-np.bincount(network.border, network.lengths)).tolist()
         choices = {border: self._sections(border) for border in longest_first}
@@ -84,19 +85,19 @@ class Flattener:
                 section = next(choices[border], None) if tries[border] <= _MOST_TRIES else None
                 current[border] = self._smooth[border] if section is None else section
             steps = joined(*current)
-            verdict = Belt(network, self._tracer.is_near).judge(steps)
-            waiting = self._to_replace(steps, verdict, tries)
+            self._audit.update(steps, np.isin(network.border, waiting))
+            waiting = self._to_replace()
             if not waiting:
-                return steps, verdict
+                return steps
 
-    def _to_replace(self, steps: Steps, verdict: Verdict, tries: Floats) -> list[int]:
+    def _to_replace(self) -> list[int]:
         """The flat borders that the audit faults. The smooth ones passed it together."""
         network = self._network
         sides = network.sides[network.first[:-1]]
         is_flat = mask_of(np.array(list(self._planes), np.int64), network.n_borders)
-        at_fault = mask_of(network.border[steps.row[verdict.at_fault]], network.n_borders)
+        at_fault = mask_of(network.border[self._audit.at_fault], network.n_borders)
         is_troubled = mask_of(sides[at_fault], len(network.part_areas))
-        is_off = ~is_troubled & (abs(verdict.gains) > _AREA_ERROR * network.part_areas + 1e-12 * self._reach**2)
+        is_off = ~is_troubled & (abs(self._audit.gains) > _AREA_ERROR * network.part_areas + 1e-12 * self._reach**2)
         if not at_fault.any() and not is_off.any():
             return []
         suspects = (at_fault | is_off[sides].any(axis=1)), (is_troubled | is_off)[sides].any(axis=1), is_flat

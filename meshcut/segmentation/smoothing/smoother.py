@@ -5,58 +5,49 @@ Each fault at a dart makes its guide cling more closely to it. After a few the d
 
 import numpy as np
 
-from ...geometry.groups import sums
 from ...geometry.vectors import norms
 from ...kernels.arrays import Floats, Longs, Mask, mask_of
-from .audit import Belt, Verdict, distances
+from .audit import Audit, distances
 from .guides import Guides, guides_of, tapers
 from .network import BorderNetwork, Strands
 from .tracer import Steps, Tracer, along_edges, joined
 
 _AREA_ERROR = 0.015  # as a share of a part
 _AREA_TRIES = 3  # the shifts that may fail to restore a part's area before that counts as a fault
-_FAULTS = 4  # that freeze a dart
-_HOLD = 6.0  # the factor by which each fault makes a dart pull harder
+_FAULTS = 6  # that freeze a dart; one at the dart itself counts twice
+_HOLD = 8.0  # the factor by which each fault makes a dart pull harder
 _PATIENCE = 10  # the rounds after which one fault is enough
+_ROOM = 1.5  # in which a curve is sought, as a multiple of the farthest that its guide is from the strand
 _FEWEST_EDGES = 5  # of a part's borders; with fewer it has no zigzag
 _LEAST_ROOM = 0.05  # as a share of an edge; a border that may move less stays
 
 
-def _shifts(network: BorderNetwork, strands: Strands, spans: Floats, gains: Floats) -> Floats:
-    """The least shifts of strands to their left that take the gains back. A shift sweeps its strand's span."""
+def _shifts(sides: Longs, spans: Floats, gains: Floats, is_fixed: Mask) -> Floats:
+    """The least shifts of darts to their left that take back the gains of some parts. Each sweeps its span."""
     from scipy.sparse import csc_array, diags_array
     from scipy.sparse.linalg import spsolve
 
-    sides = network.sides[strands.row[strands.first[:-1]]]
-    entries = np.tile([1.0, -1.0], len(sides)), (np.arange(len(sides)).repeat(2), sides.ravel())
+    entries = (is_fixed[sides] * [1.0, -1.0]).ravel(), (np.arange(len(sides)).repeat(2), sides.ravel())
     incidence = csc_array(entries, shape=(len(sides), len(gains)))
     laplacian = incidence.T @ diags_array(spans) @ incidence
     slack = 1e-6 * laplacian.diagonal()  # the gains of parts that can trade area need not sum to 0
     return incidence @ np.atleast_1d(spsolve(csc_array(laplacian + diags_array(np.where(slack > 0, slack, 1))), gains))
 
 
-def _spread(strands: Strands, guides: Guides, is_hit: Mask) -> Mask:
-    """The nodes within half a width of some."""
-    way = np.cumsum(guides.steps) - guides.steps
-    nodes = np.arange(len(way))
-    behind = np.maximum.accumulate(np.where(is_hit, nodes, 0))
-    ahead = np.minimum.accumulate(np.where(is_hit, nodes, nodes[-1])[::-1])[::-1]
-    near = is_hit | is_hit[strands.previous]
-    for hit in (behind, ahead):
-        near |= is_hit[hit] & (strands.strand[hit] == strands.strand) & (abs(way[hit] - way) <= guides.widths / 2)
-    return near
-
-
 class Smoother:
-    def __init__(self, network: BorderNetwork, tracer: Tracer, within: float) -> None:
+    def __init__(self, network: BorderNetwork, tracer: Tracer, audit: Audit, within: float) -> None:
         self._network = network
         self._tracer = tracer
+        self._audit = audit
         self._within = within
+        self._n_rounds = 0
         self._old_ends = network.ends()
         n_darts = len(network.darts)
         self._faults = np.zeros(n_darts, np.int64)
         self._holds = np.ones(n_darts)
         self._shifts = np.zeros(n_darts)  # to the left
+        self._spans = np.zeros(n_darts)  # the area that each sweeps for a unit of shift
+        self._reaches = np.zeros(n_darts)  # the length of each one's guide, in widths of the smoothing
         self._area_tries = np.zeros(len(network.part_areas), np.int64)
 
         n_edges = np.bincount(network.sides.ravel())
@@ -65,53 +56,95 @@ class Smoother:
         is_cramped = within < _LEAST_ROOM * network.lengths
         self._faults[network.creases(within) | is_alone | is_tiny | is_cramped] = _FAULTS
 
-    def run(self) -> tuple[Steps, Verdict | None]:
-        """The smooth borders, and the audit of them unless they are the old ones."""
+    def run(self) -> Steps:
+        """The smooth borders."""
         network = self._network
-        n_rounds = 0
-        while (is_free := self._faults < _FAULTS).any():
-            n_rounds += 1
-            strands = network.strands(is_free)
-            guides = guides_of(network, strands, self._within, self._holds[strands.row])
-            taper = tapers(strands, guides)
-            steps, is_astray = self._follow(strands, guides, taper)
-            verdict = Belt(network, self._tracer.is_near).judge(steps)
-            at_fault = is_astray | mask_of(steps.row[verdict.at_fault], len(is_free))
-            is_off = abs(verdict.gains) > _AREA_ERROR * network.part_areas + 1e-12 * self._within**2
-            if not at_fault.any() and not is_off.any():
-                return steps, verdict
+        steps = along_edges(network, np.arange(len(network.darts)))
+        is_due = mask_of(network.border[self._faults < _FAULTS], network.n_borders)[network.border]
+        is_unaudited = np.zeros(len(is_due), bool)
+        while is_due.any():
+            self._n_rounds += 1
+            fresh, is_astray = self._follow(is_due)
+            steps = joined(steps.where(~is_due[steps.row]), fresh)
+            is_unaudited |= is_due
+            if is_astray.any():
+                is_due = self._hold(is_astray)
+            else:
+                self._audit.update(steps, is_unaudited)
+                is_unaudited[:] = False
+                is_due = self._answer_audit()
+            is_due = mask_of(network.border[is_due], network.n_borders)[network.border]
+        return steps
 
-            is_troubled = mask_of(network.sides[at_fault], len(is_off))
-            self._area_tries += is_off & ~is_troubled
-            at_fault |= (is_off & (self._area_tries > _AREA_TRIES))[network.sides].any(axis=1)
-            if at_fault.any() and not (at_fault & is_free).any():  # only a frozen dart is named, so hold its neighbours
-                at_fault = mask_of(network.sides[at_fault], len(is_off))[network.sides].any(axis=1)
-                at_fault |= not (at_fault & is_free).any()
-            self._restore_areas(strands, guides.steps * taper, np.where(is_troubled, 0, verdict.gains))
-            self._holds[np.unique(strands.row[_spread(strands, guides, at_fault[strands.row])])] *= _HOLD
-            self._faults[at_fault] += 1 if n_rounds < _PATIENCE else _FAULTS
-        return along_edges(network, np.arange(len(network.darts))), None
-
-    def _follow(self, strands: Strands, guides: Guides, taper: Floats) -> tuple[Steps, Mask]:
-        """All borders, along edges where frozen or lost. Also the darts where a curve was lost or went too far."""
+    def _follow(self, is_due: Mask) -> tuple[Steps, Mask]:
+        """Some borders, along edges where frozen or lost. Also the darts where a curve was lost or went too far."""
         network = self._network
+        is_free = is_due & (self._faults < _FAULTS)
+        if not is_free.any():
+            return along_edges(network, np.flatnonzero(is_due)), is_free
+        strands = network.strands(is_free)
+        guides = guides_of(network, strands, self._within, self._holds[strands.row])
+        taper = tapers(strands, guides)
+        self._remember(strands, guides, taper)
         points = guides.points + guides.across * (self._shifts[strands.row] * taper)[:, None]
         moves = norms(points - network.surface.points[strands.vertex])
-        radii = 2 * np.maximum.reduceat(moves, strands.first[:-1]) + self._within / 4
-        traced, lost = self._tracer.trace(strands, points, guides.across, radii)
+        radii = _ROOM * np.maximum.reduceat(moves, strands.first[:-1]) + self._within / 8
+        traced, lost = self._tracer.trace(strands, points, guides.across, radii * self._more_room(strands))
 
-        strand_of = np.full(len(network.darts), -1)
+        strand_of = np.full(len(is_due), -1)
         strand_of[strands.row] = np.where(lost[strands.strand] < 0, strands.strand, -1)
-        is_astray = mask_of(strands.row[lost[lost >= 0]], len(strand_of))
+        is_astray = mask_of(strands.row[lost[lost >= 0]], len(is_due))
         moved = np.flatnonzero(strand_of >= 0)
         if len(moved):
             new = traced.ends(network.surface), strand_of[traced.row]
             from_old, from_new = distances(self._old_ends[moved], strand_of[moved], *new, self._within)
             is_astray[moved[from_old > self._within]] = True
             is_astray[traced.row[from_new > self._within]] = True
-        return joined(traced, along_edges(network, np.flatnonzero(strand_of < 0))), is_astray
+        return joined(traced, along_edges(network, np.flatnonzero(is_due & (strand_of < 0)))), is_astray
 
-    def _restore_areas(self, strands: Strands, spans: Floats, gains: Floats) -> None:
-        shifts = _shifts(self._network, strands, sums(strands.strand, spans), gains)
-        rows: Longs = strands.row
-        self._shifts[rows] = (self._shifts[rows] + shifts[strands.strand]).clip(-self._within / 2, self._within / 2)
+    def _more_room(self, strands: Strands) -> Floats:
+        """A strand that has been at fault gets more room, as it may have been lost for want of that."""
+        return np.where(np.maximum.reduceat(self._faults[strands.row], strands.first[:-1]) > 0, 1.5, 1)
+
+    def _remember(self, strands: Strands, guides: Guides, taper: Floats) -> None:
+        leaves = strands.next != np.arange(len(strands.row))
+        rows = strands.row[leaves]
+        self._spans[rows] = (guides.steps * (taper + taper[strands.next]) / 2)[leaves]
+        self._reaches[rows] = (guides.steps / guides.widths)[leaves]
+
+    def _hold(self, at_fault: Mask) -> Mask:
+        """Make the darts at fault, and those within half a width of them, cling more closely. Returns all those."""
+        way = np.cumsum(self._reaches)
+        rows = np.arange(len(way))
+        behind = np.maximum.accumulate(np.where(at_fault, rows, 0))
+        ahead = np.minimum.accumulate(np.where(at_fault, rows, rows[-1])[::-1])[::-1]
+        border = self._network.border
+        is_held = at_fault.copy()
+        for hit in (behind, ahead):
+            is_held |= at_fault[hit] & (border[hit] == border) & ((abs(way[hit] - way) <= 0.5) | (abs(hit - rows) == 1))
+        self._holds[is_held] *= _HOLD
+        self._faults[is_held] += 1
+        self._faults[at_fault] += 1 if self._n_rounds < _PATIENCE else _FAULTS
+        return is_held
+
+    def _answer_audit(self) -> Mask:
+        """Hold the darts that the audit faults, and shift those of parts whose areas are off. Returns both."""
+        network = self._network
+        is_free = self._faults < _FAULTS
+        at_fault = self._audit.at_fault.copy()
+        gains = self._audit.gains
+        is_off = abs(gains) > _AREA_ERROR * network.part_areas + 1e-12 * self._within**2
+        is_troubled = mask_of(network.sides[at_fault], len(is_off))
+        self._area_tries += is_off
+        at_fault |= (is_off & (self._area_tries > _AREA_TRIES))[network.sides].any(axis=1)
+        if not (at_fault & is_free).any():  # a frozen dart can only be wronged by a neighbour
+            at_fault = mask_of(network.sides[at_fault], len(is_off))[network.sides].any(axis=1)
+        is_shifted = (is_off & ~is_troubled)[network.sides].any(axis=1) & is_free
+        if is_shifted.any():
+            is_fixed = (self._area_tries > 0) & ~is_troubled
+            shifts = _shifts(network.sides[is_shifted], self._spans[is_shifted], gains, is_fixed)
+            self._shifts[is_shifted] = (self._shifts[is_shifted] + shifts).clip(-self._within / 2, self._within / 2)
+        is_due = self._hold(at_fault & is_free) | is_shifted
+        if not is_due.any() and (at_fault.any() or is_off.any()):  # nothing names the cause, so hold all
+            return self._hold(is_free)
+        return is_due

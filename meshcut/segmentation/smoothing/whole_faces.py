@@ -4,20 +4,17 @@ import numpy as np
 
 from ...geometry.groups import sums
 from ...geometry.measures import face_areas
-from ...kernels.arrays import Longs, Mask, indices_of, mask_of
+from ...kernels.arrays import Floats, Indices, Longs, Mask, indices_of, mask_of
 from ...kernels.union_find import connected_labels
-from .audit import Verdict
 from .network import BorderNetwork
 
 _MENDS = 3  # the times that a face may be given to a neighbour before its parts take their old faces back
 
 
-def nearest_parts(network: BorderNetwork, verdict: Verdict) -> Longs:
-    """Each face goes to the part that has most of it, unless that would divide a part or join two."""
+def nearest_parts(network: BorderNetwork, part: Indices) -> Longs:
+    """Each face goes to the part that has most of it, as given, unless that would divide a part or join two."""
     surface = network.surface
     embedding = surface.embedding
-    part = network.part.astype(np.int64)
-    part[verdict.faces] = verdict.parts
 
     # All faces but those that change, and their neighbours, are joined once.
     is_loose = np.append(part != network.part, np.zeros(embedding.n_holes, bool))
@@ -52,7 +49,7 @@ def nearest_parts(network: BorderNetwork, verdict: Verdict) -> Longs:
             new = np.where(goes_back, old, new) if goes_back.any() else old
 
 
-def _strays(pairs: Longs, part: Longs, sizes: Longs) -> Mask:
+def _strays(pairs: Longs, part: Longs, sizes: Floats) -> Mask:
     """The blocks that are not in the largest connected piece of their part."""
     same = pairs[part[pairs[:, 0]] == part[pairs[:, 1]]]
     n_pieces, piece = connected_labels(len(part), *same.T)

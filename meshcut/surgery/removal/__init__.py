@@ -2,6 +2,7 @@
 
 import math
 import numbers
+from functools import partial
 
 from ...curves.weights import checked_weights
 from ...errors import InputError, check_choice, warn
@@ -11,6 +12,7 @@ from ...typing import CurvesLike, MeshLike, RemovalMode, Weights
 from ..bodies import with_cavities
 from ..closing import warn_of_crossings
 from ..draft import finish
+from .across_faces import across_faces, has_smooth_loops
 from .chosen import chosen_loops, cut_chosen
 from .operation import Operation
 from .search import LoopSearch
@@ -41,7 +43,8 @@ def remove_handles(
         What an edge costs: a name that `edge_weights` knows, or a value for each row of `surface.edges`. 0 is allowed,
         and `inf` forbids the edge.
     loops : CurvesLike, optional
-        Remove only these handles: loops in any form, or `Handle`s, of whose two loops `mode` picks.
+        Remove only these handles: loops in any form, or `Handle`s, of whose two loops `mode` picks. Faces are
+        split along smooth loops.
     gap : float, optional
         How far the two caps of a loop are drawn apart, so that the handle stays removed where equal points are merged,
         as in STL. The default is a fifth of the edges there, and moves only the loop's vertices. A given gap also drags
@@ -71,6 +74,8 @@ def remove_handles(
         raise InputError("gap must be finite; give a length in the mesh's units")
     surface = load(surface)
     costs, limit = checked_weights(surface, weights), math.inf if max_length is None else float(max_length)
+    if loops is not None and has_smooth_loops(loops):
+        return across_faces(surface, loops, costs, partial(remove_handles, max_length=max_length, mode=mode, gap=gap))
     state = Operation(surface, costs, None if gap is None else float(gap))
     if loops is None:
         LoopSearch(state, mode, limit).run(by_length=isinstance(weights, str) and weights == "length")

@@ -33,31 +33,35 @@ def _of_handle(surface: Surface, handle: Handle, mode: str, costs: Floats) -> li
     return sorted((edge_list(surface, loop, "loops") for loop in loops), key=lambda edges: costs[edges].sum())
 
 
-def _simple_loops(surface: Surface, item: Any) -> list[Longs]:
+def simple_loops(surface: Surface, item: Any) -> Curves:
+    """One item of a `loops` argument, checked."""
     if isinstance(item, Geodesics) or (isinstance(item, Curves) and item.on == "vertices"):
-        raise InputError("loops must run along edges; give the loop that was straightened, or a cut with on='faces'")
+        raise InputError(
+            "loops must run along edges or be smooth; give the loop that was straightened, one that was found "
+            "with smooth=True, or a cut with on='faces'"
+        )
     if not isinstance(item, Curves):
         item = curves_of(surface, even_subgraph(surface, item, "loops"), surface.lengths, "given")
     check_belongs(surface, item, "loops")
     if item.paths:
         raise InputError("loops has a path that is not closed; a handle is cut along a loop")
-    return [edge_list(surface, steps_of(np.append(loop, loop[0])), "loops") for loop in item.loops]
+    return item
 
 
 def _has_handles(loops: Any) -> bool:
     return isinstance(loops, Handle) or (isinstance(loops, list | tuple) and any(map(_has_handles, loops)))
 
 
-def _items(loops: Any) -> list[Any]:
+def loop_items(loops: Any) -> list[Any]:
     """The curves of an argument, with each `Handle` kept whole."""
     if not _has_handles(loops):
         return separate_curves(loops)
-    return [loops] if isinstance(loops, Handle) else [item for some in loops for item in _items(some)]
+    return [loops] if isinstance(loops, Handle) else [item for some in loops for item in loop_items(some)]
 
 
 def chosen_loops(surface: Surface, loops: Any, mode: str, costs: Floats, limit: float) -> list[Choice]:
     """The checked loops of a `loops` argument, in its order, without those that are not under the limit."""
-    items = _items(loops)
+    items = loop_items(loops)
     # Where handles are tangled, the cuts of others can use up both loops of one and leave one of theirs.
     handles = [item for item in items if isinstance(item, Handle)]
     of_all = [
@@ -70,7 +74,8 @@ def chosen_loops(surface: Surface, loops: Any, mode: str, costs: Floats, limit: 
             own = _of_handle(surface, item, mode, costs)
             found.append((own[0], [np.concatenate(own), *of_all]))
         else:
-            found += [(edges, [edges]) for edges in _simple_loops(surface, item)]
+            walks = [steps_of(np.append(loop, loop[0])) for loop in simple_loops(surface, item).loops]
+            found += [(edges, [edges]) for edges in (edge_list(surface, walk, "loops") for walk in walks)]
     choices = [Choice(f"loop {i} of loops", *pair) for i, pair in enumerate(found)]
     return [choice for choice in choices if limit == np.inf or costs[choice.edges].sum() < limit]
 
