@@ -196,11 +196,14 @@ def _first_faces(mesh: CleanMesh) -> Array:
 
 def _with_labels(attributes: Attributes, surface: Surface, name: str, labels: Labels) -> Attributes:
     by_face, by_vertex = _on_both(surface, labels.on, labels.values.astype(np.int32))
-    return replace(
+    labelled = replace(
         attributes,
         face_data=with_column(attributes.face_data, name, by_face),
         vertex_data=with_column(attributes.vertex_data, name, by_vertex),
     )
+    for moved in labelled.vertex_data.keys() - attributes.vertex_data.keys() - {name}:  # its names move with it
+        labelled = _with_table(labelled, moved, attributes.provenance.table(name))
+    return labelled
 
 
 def _recolored(model: Model, labels: Labels, table: LabelTable) -> Model:

@@ -15,7 +15,7 @@ class _UnpairedMesh(CleanMesh):
     """Its sides are paired when they are first asked for."""
 
     @cached_property
-    def twin(self) -> Indices:  # type: ignore[override]
+    def twin(self) -> Indices:
         return pair_sides(self.faces, len(self.vertices))[0]
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
-from ..geometry.groups import bounds
+from ..geometry.groups import bounds, means
 from ..kernels.arrays import Array
 from ..reading.mesh import Attributes, CleanMesh
 from ..reading.provenance import OBJECT, LabelName
@@ -81,9 +81,9 @@ def own_part_table(pieces: CutMesh) -> dict[int, LabelName]:
     mesh, part = pieces.surface.mesh, pieces.part_of_face
     if not mesh.attributes.provenance.label_names:
         return {}
-    if pieces.part_labels is not None and (table := matching_table(mesh, "faces", pieces.part_labels[part])):
-        return {number: table[label] for number, label in enumerate(labels_of_parts(pieces)) if label in table}
-    return object_table(mesh.attributes, part)
+    table = {} if pieces.part_labels is None else matching_table(mesh, "faces", pieces.part_labels[part])
+    by_label = {number: table[label] for number, label in enumerate(labels_of_parts(pieces)) if label in table}
+    return object_table(mesh.attributes, part) | by_label
 
 
 def object_table(attributes: Attributes, part_of_face: Array) -> dict[int, LabelName]:
@@ -104,7 +104,10 @@ def matching_table(mesh: CleanMesh, on: str, labels: Array) -> dict[int, LabelNa
         if own is None and on == "faces" and attribute in attributes.vertex_data:
             own = attributes.vertex_data[attribute][mesh.faces[:, 0]]
         if own is not None and own.shape == labels.shape and np.mean(own == labels) >= _NEARLY_ALL:
-            return attributes.provenance.table(attribute)
+            values, which = np.unique(labels, return_inverse=True)
+            unrelated = set(values[means(which, own == labels) <= 0.5].tolist())  # small, and in another place
+            table = attributes.provenance.table(attribute)
+            return {value: entry for value, entry in table.items() if value not in unrelated}
     return {}
 
 

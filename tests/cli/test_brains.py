@@ -120,6 +120,9 @@ def test_names_and_colours_pass_through_every_file_of_labels(facts):
         )
     for path in ("a.label.gii", "c.label.gii", "d.label.gii"):
         assert table_of(path) == (NAMES, COLORS[:, :3].tolist())
+    with pytest.warns(meshcut.MeshcutWarning, match="input_label"):
+        meshcut.save("e.label.gii", "whole.gii", (VERTICES[:, 2] > 0).astype(int))
+    assert table_of("e.label.gii")[0] == ["label_0", "label_1", NAMES[2]]
 
 
 def test_pieces_have_the_names_of_their_labels(facts):

@@ -169,3 +169,14 @@ def test_the_solids_of_an_stl_are_stitched_and_can_be_split_by(tmp_path):
     assert pieces.part_labels[pieces.part_of_face].tolist() == [0] * 8 + [1] * (len(FACES) - 8)
     with pytest.raises(meshcut.InputError, match=r"no attribute 'solid'.*'object'"):
         meshcut.split(surface, "solid")
+
+
+def test_a_small_part_does_not_take_the_name_of_an_object_elsewhere(tmp_path):
+    ball = trimesh.creation.icosphere(2)
+    objects = object_3mf(1, ball.vertices, ball.faces, 'name="ball"') + object_3mf(
+        2, BOX.vertices, BOX.faces, 'name="box"'
+    )
+    (tmp_path / "a.3mf").write_bytes(project(objects, [1, 2]))
+    labels = np.append(ball.triangles_center[:, 2] > 0.9, [2] * 12)
+    meshcut.save(tmp_path / "b.3mf", meshcut.split(tmp_path / "a.3mf", labels, cap=True))
+    assert names_of(meshcut.load(tmp_path / "b.3mf").mesh) == ["ball", "ball_2", "box"]
