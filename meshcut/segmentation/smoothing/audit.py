@@ -11,7 +11,8 @@ from ...geometry.regions import regions_between, sides_along
 from ...geometry.tracks import tidy_places
 from ...geometry.triangles import areas
 from ...geometry.vectors import norms
-from ...kernels.arrays import Floats, Longs, Mask, indices_of, mask_of, ranges
+from ...kernels.arrays import Array, Floats, Indices, Longs, Mask, indices_of, mask_of, ranges, wide
+from ...kernels.jit import loop
 from ...kernels.union_find import connected_labels
 from ...repair.sides import pair_sides
 from .network import BorderNetwork
@@ -57,6 +58,12 @@ def _heaviest(groups: Longs, values: Longs, weights: Floats, count: int) -> tupl
     best[group], most[group] = value, totals[order]  # of a group's, the last one stands
     whole = sums(groups, weights, count)
     return best, most / np.where(whole > 0, whole, 1)
+
+
+@loop
+def _count_corners(faces: Indices, is_near: Mask, counts: Array) -> None:
+    for face in range(len(faces)):
+        counts[face] = is_near[wide(faces[face, 0])] + is_near[wide(faces[face, 1])] + is_near[wide(faces[face, 2])]
 
 
 class _Findings(NamedTuple):
@@ -153,9 +160,9 @@ class Audit:
     def update(self, steps: Steps, has_changed: Mask) -> None:
         """Take in all borders, of which those at some rows have changed."""
         network = self._network
-        touched = self._is_near.view(np.uint8).take(triangles(network.surface))
-        n_touched = touched[:, 0] + touched[:, 1] + touched[:, 2]
-        faces = np.flatnonzero(n_touched)
+        n_touched = np.empty(len(self.parts), np.uint8)
+        _count_corners(triangles(network.surface), self._is_near, n_touched)
+        faces = np.flatnonzero(n_touched.astype(bool))
         is_due = np.ones(len(has_changed), bool)
         if not has_changed.all():
             a, b, c = triangles(network.surface).take(faces, axis=0).T

@@ -33,16 +33,19 @@ class Guides(NamedTuple):
 
 def _spline(strands: Strands, steps: Floats, widths: Floats, pulls: Floats) -> Any:
     """The factored system that minimises the sum of pull * distance² and the integral of width⁴ * curvature²."""
-    from scipy.sparse import csc_array, diags_array
+    from scipy.sparse import csc_array
     from scipy.sparse.linalg import splu
 
     inner = np.flatnonzero(~strands.is_end)
     before, after = steps[strands.previous[inner]], steps[inner]
     scale = widths[inner] ** 2 * np.sqrt(2 / (before + after))
-    entries = np.concatenate([scale / before, -scale / before - scale / after, scale / after])
-    columns = np.concatenate([strands.previous[inner], inner, strands.next[inner]])
-    bends = csc_array((entries, (np.tile(inner, 3), columns)), shape=(len(steps), len(steps)))
-    return splu(csc_array(bends.T @ bends + diags_array(pulls)), permc_spec="NATURAL", diag_pivot_thresh=0)
+    bends = np.stack([scale / before, -scale / before - scale / after, scale / after])
+    nodes = np.stack([strands.previous[inner], inner, strands.next[inner]])
+    diagonal = np.arange(len(steps))
+    rows = np.append(nodes.repeat(3, axis=0), diagonal)
+    columns = np.append(np.tile(nodes, (3, 1)), diagonal)
+    matrix = csc_array((np.append(bends[:, None] * bends, pulls), (rows, columns)))
+    return splu(matrix, permc_spec="NATURAL", diag_pivot_thresh=0, relax=1, panel_size=1)
 
 
 def _without_shrinking(strands: Strands, fitted: Floats, given: Floats, masses: Floats) -> Floats:

@@ -10,7 +10,7 @@ from ...kernels.arrays import Floats, Longs, Mask, mask_of
 from .audit import Audit, distances
 from .guides import Guides, guides_of, tapers
 from .network import BorderNetwork, Strands
-from .tracer import Steps, Tracer, along_edges, joined
+from .tracer import Steps, Tracer, along_edges, joined, relaxed
 
 _AREA_ERROR = 0.015  # as a share of a part
 _AREA_TRIES = 3  # the shifts that may fail to restore a part's area before that counts as a fault
@@ -90,6 +90,7 @@ class Smoother:
         moves = norms(points - network.surface.points[strands.vertex])
         radii = _ROOM * np.maximum.reduceat(moves, strands.first[:-1]) + self._within / 8
         traced, lost = self._tracer.trace(strands, points, guides.across, radii * self._more_room(strands))
+        traced = relaxed(network.surface, traced)
 
         strand_of = np.full(len(is_due), -1)
         strand_of[strands.row] = np.where(lost[strands.strand] < 0, strands.strand, -1)

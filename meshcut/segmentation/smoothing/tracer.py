@@ -10,6 +10,7 @@ import numpy as np
 
 from ...embedding import Darts
 from ...geometry.steps import Vector, dot, minus, norm, plus_scaled, vector_at
+from ...geometry.vectors import norms
 from ...kernels.arrays import INDEX, Floats, Indices, Longs, Mask, wide
 from ...kernels.heap import pop
 from ...kernels.jit import loop, step
@@ -17,6 +18,7 @@ from ...kernels.search import Network, Search, begin, network_of, new_search, re
 from ...surface import Surface
 from .network import BorderNetwork, Strands
 
+_RELAXATIONS = 4  # more take out no more of the kinks that a rough surface leaves
 _STARTS = 8  # the places from which a loop is sought
 
 
@@ -48,6 +50,24 @@ def joined(*several: Steps) -> Steps:
 def along_edges(network: BorderNetwork, rows: Longs) -> Steps:
     """Some darts as they are."""
     return Steps(network.darts[rows, None].repeat(2, axis=1), np.tile([0.0, 1.0], (len(rows), 1)), rows, rows)
+
+
+def relaxed(surface: Surface, steps: Steps) -> Steps:
+    """Slide each inner place along its edge, towards where the way between its neighbours is shortest."""
+    inner = np.flatnonzero(steps.rank[:-1] == steps.rank[1:])
+    edges = surface.points[steps.edges(surface)]
+    starts, ways = edges[:, :, 0], edges[:, :, 1] - edges[:, :, 0]
+    start, way = starts[inner, 1], ways[inner, 1]
+    squared = np.vecdot(way, way) + 1e-300
+    shares = steps.shares.copy()
+    for _ in range(_RELAXATIONS):
+        ends = starts + shares[..., None] * ways
+        offsets = np.stack([ends[inner, 0], ends[inner + 1, 1]]) - start
+        along = np.vecdot(offsets, way) / squared
+        gaps = norms(offsets - along[..., None] * way) + 1e-300
+        best = ((along * gaps[::-1]).sum(axis=0) / gaps.sum(axis=0)).clip(0, 1)
+        shares[inner, 1] = shares[inner + 1, 0] = (shares[inner, 1] + best) / 2
+    return steps._replace(shares=shares)
 
 
 class _Terrain(NamedTuple):
