@@ -121,7 +121,7 @@ ResultLike: TypeAlias = CurvesLike | Seeds | Numbers | Sequence["ResultLike"] | 
 
 WeightKind: TypeAlias = Literal["length", "unit", "concavity", "convexity", "crease", "parts"]
 Weights: TypeAlias = WeightKind | Numbers | Sequence[Numbers] | NDArray[np.bool_]
-"""A named weight, or an array over `surface.edges`."""
+"""A named weight, an array over `surface.edges`, or a cost for each length at each vertex."""
 
 On: TypeAlias = Literal["faces", "vertices"]
 CutMethod: TypeAlias = Literal["auto", "flow", "cover", "crossing"]

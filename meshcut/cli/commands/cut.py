@@ -31,6 +31,9 @@ def describe(parser: ArgumentParser) -> None:
     parser.add_argument("--local", action="store_true", help="with --plane: cut only the limb at the point")
     note = "what the seeds name and the cut divides (default: faces)"
     parser.add_argument("--on", choices=("faces", "vertices"), default="faces", help=note)
+    parser.add_argument(
+        "--smooth", action="store_true", help="find the lightest cut across faces; --ends then seeds up to planes"
+    )
     add_weights(parser)
     add_solver(parser, "flow", "cover", "crossing", "contraction")
     note = "check the flow that proves the cut minimal, and keep it in a .json output"
@@ -47,6 +50,8 @@ def conflict(options: Namespace) -> str | None:
     searches = options.certify or (options.on, options.weights, options.method) != ("faces", "length", "auto")
     if options.plane and searches:
         return "--plane searches for nothing, so leave out --on, --weights, --method and --certify"
+    if options.smooth and (options.seedless or options.certify or options.on != "faces"):
+        return "--smooth cuts across faces between seeds, so it does not go with --global, --certify or --on vertices"
     if options.share is not None and not options.ends:
         return "--share goes with --ends"
     if options.certify and options.seedless:
@@ -56,14 +61,20 @@ def conflict(options: Namespace) -> str | None:
     return None
 
 
+def _ends(options: Namespace) -> tuple[int | None, float]:
+    """The axis and the share of `--ends`."""
+    return None if options.ends == "longest" else "xyz".index(
+        options.ends
+    ), _SHARE if options.share is None else options.share
+
+
 def _seeds(surface: Surface, options: Namespace, selections: Selections) -> tuple[Array, Array]:
     import numpy as np
 
     from ...curves.selections.seeds import axis_ends
 
     if options.ends:
-        axis = None if options.ends == "longest" else "xyz".index(options.ends)
-        return axis_ends(surface, axis, _SHARE if options.share is None else options.share, options.on)
+        return axis_ends(surface, *_ends(options), options.on)
     source, sink = (
         np.concatenate([selections.seed(surface, given, option, options.on) for given in seeds])
         for option, seeds in (("--source", options.source), ("--sink", options.sink))
@@ -80,9 +91,13 @@ def run(surface: Surface, options: Namespace, selections: Selections) -> Outcome
         result = meshcut.plane_cut(surface, options.plane[:3], options.plane[3:], local=options.local)
     elif options.seedless:
         result = meshcut.global_min_cut(surface, **settings)
+    elif options.ends and options.smooth:
+        from ...curves.end_cuts import smooth_cut_between_ends
+
+        result = smooth_cut_between_ends(surface, *_ends(options), **settings)
     else:
         seeds = _seeds(surface, options, selections)
-        result = meshcut.min_cut(surface, *seeds, **settings, certify=options.certify)
+        result = meshcut.min_cut(surface, *seeds, **settings, certify=options.certify, smooth=options.smooth)
         if options.certify:
             checked["certified"] = meshcut.verify(surface, result, *seeds, weights=options.weights)
     sides = [int((result.labels == label).sum()) for label in (0, 1)]

@@ -30,12 +30,17 @@ def describe(parser: ArgumentParser) -> None:
     point: dict[str, Any] = {"nargs": 3, "type": COORDINATE, "metavar": ("X", "Y", "Z")}
     parser.add_argument("--through-at", help="the same, for a point that snaps to the surface", **point, **shared)
     parser.add_argument("--straighten", action="store_true", help="also measure each loop as a smooth geodesic")
+    parser.add_argument("--smooth", action="store_true", help="find the shortest loops across faces, not along edges")
     add_weights(parser)
 
 
 def conflict(options: Namespace) -> str | None:
     if options.through and (options.kind == "handles" or options.cap_holes):
         return f"--through does not go with {'--cap-holes' if options.cap_holes else '--kind handles'}"
+    if options.smooth and options.straighten:
+        return "--smooth loops are straight already, so leave out --straighten"
+    if options.smooth and options.through and options.kind == "basis":
+        return "--smooth goes with --through for one loop only; add --kind nonseparating or noncontractible"
     return "--cap-holes goes with --kind basis" if options.cap_holes and options.kind != "basis" else None
 
 
@@ -55,6 +60,13 @@ def _rows(surface: Surface, curves: Curves, kind: str, weights: Floats) -> list[
     from ...curves.selections import edge_list
     from .. import facts
 
+    if curves.smooth:
+        shares = [row["length"] / (curves.length or 1.0) for row in facts.rows(curves)]
+        indices = [*(loop.tolist() for loop in curves.loops), *[[]] * len(shares)]
+        return [
+            facts.row(line, kind) | {"weight": share * curves.weight, "indices": nearest}
+            for line, share, nearest in zip(curves.polylines, shares, indices, strict=False)
+        ]
     rows = []
     for vertices, polyline in zip(curves.loops, curves.polylines, strict=True):
         weight = float(weights[edge_list(surface, vertices, "loop")].sum())
@@ -75,18 +87,19 @@ def _base(surface: Surface, options: Namespace, selections: Selections) -> Any:
 def run(surface: Surface, options: Namespace, selections: Selections) -> Outcome:
     result: Any
     base = _base(surface, options, selections)
+    settings = {"weights": options.weights, "smooth": options.smooth}
     if options.kind == "handles":
-        result = meshcut.handles(surface, weights=options.weights)
+        result = meshcut.handles(surface, **settings)
         found = [loop for handle in result for loop in (handle.handle_loop, handle.tunnel_loop)]
         kinds = ["handle", "tunnel"] * len(result)
     elif options.kind == "basis" and base is not None:
         result = found = meshcut.homotopy_basis(surface, base, weights=options.weights)
         kinds = _kinds(surface, found)
     elif options.kind == "basis":
-        result = found = meshcut.homology_basis(surface, cap_holes=options.cap_holes, weights=options.weights)
+        result = found = meshcut.homology_basis(surface, cap_holes=options.cap_holes, **settings)
         kinds = _kinds(surface, found)
     else:
-        result = meshcut.shortest_cycle(surface, kind=options.kind, weights=options.weights, through=base)
+        result = meshcut.shortest_cycle(surface, kind=options.kind, through=base, **settings)
         found, kinds = [result], _kinds(surface, [result])
 
     weights = meshcut.edge_weights(surface, options.weights)

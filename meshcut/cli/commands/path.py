@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 def describe(parser: ArgumentParser) -> None:
     add_picks(parser, "repeat it, in the order of the path")
     parser.add_argument("--closed", action="store_true", help="come back to the first pick, in a simple loop")
+    parser.add_argument("--smooth", action="store_true", help="run straight across faces, through the very points")
     add_weights(parser)
     add_pieces(parser, "--parts")
 
@@ -31,6 +32,9 @@ def run(surface: Surface, options: Namespace, selections: Selections) -> Outcome
     from .. import facts
 
     picks = picks_of(surface, options.pick, "--pick", selections)
-    result = meshcut.shortest_path(surface, picks, closed=options.closed, weights=options.weights)
-    (row,), (line,) = facts.rows(result), result.loops + result.paths
-    return result, {**facts.proof(result), "curves": [row | {"indices": line.tolist()}]}
+    result = meshcut.shortest_path(
+        surface, picks, closed=options.closed, weights=options.weights, smooth=options.smooth
+    )
+    (row,) = facts.rows(result)
+    indices = [vertex for line in result.loops + result.paths for vertex in line.tolist()]
+    return result, {**facts.proof(result), "curves": [row | {"indices": indices}]}

@@ -28,6 +28,7 @@ def describe(parser: ArgumentParser) -> None:
     note = "how far the loop may move (default: its radius around a limb, anywhere around a handle)"
     parser.add_argument("--within", type=AMOUNT, metavar="D", help=note)
     parser.add_argument("--connected", action="store_true", help="find one closed walk, not a set of loops")
+    parser.add_argument("--smooth", action="store_true", help="find the lightest loop across faces, not along edges")
     add_weights(parser)
     add_solver(parser, "cover", "crossing", "milp")
     add_pieces(parser, "--parts")
@@ -84,10 +85,10 @@ def run(surface: Surface, options: Namespace, selections: Selections) -> Outcome
                 "set --within, or use 'meshcut cut' with a seed on each side, or 'meshcut segment' to find the necks"
             )
     if nearby:
-        settings = {name: getattr(options, name) for name in ("within", "weights", "time_limit")}
+        settings = {name: getattr(options, name) for name in ("within", "weights", "time_limit", "smooth")}
         result = meshcut.tighten(surface, cycle, **settings)
     else:
-        settings = {name: getattr(options, name) for name in ("connected", "weights", "method", "time_limit")}
+        settings = {name: getattr(options, name) for name in ("connected", "weights", "method", "time_limit", "smooth")}
         result = meshcut.min_homologous(surface, cycle, **settings)
     return result, {
         "given_length": float(surface.lengths[cycle].sum()),

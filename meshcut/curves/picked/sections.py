@@ -10,9 +10,11 @@ import numpy as np
 from ...embedding import Darts
 from ...geometry.measures import triangles
 from ...geometry.slivers import plump_points
+from ...geometry.tracks import track_across
 from ...kernels.arrays import INDEX, Array, Floats, Indices, Mask
 from ...kernels.jit import loop, step
 from ...kernels.search import Graph
+from ...results import Track
 from ...surface import Surface
 from ..selections.picks import nearest_place
 
@@ -83,6 +85,14 @@ def axes_across(normal: Floats) -> Floats:
     return np.array([[1 + sign * x * x * a, sign * x * y * a, -sign * x], [x * y * a, sign + y * y * a, -y]])
 
 
+def area_and_centre(polygon: Array) -> tuple[float, complex]:
+    """The signed area and the centroid of a polygon of complex numbers. Without area, the centroid is 0."""
+    ahead = np.append(polygon[1:], polygon[0])
+    fans = (polygon.conj() * ahead).imag / 2
+    area = float(fans.sum())
+    return area, complex(fans @ (polygon + ahead) / (3 * area)) if area else 0j
+
+
 class Section(NamedTuple):
     """A closed polygon in a plane."""
 
@@ -118,12 +128,12 @@ class Slicer:
             return None
         darts, points, axes = self._crossed[:count].copy(), self._points[:count].copy(), axes_across(normal)
         here: Array = (points - self.place) @ axes.T @ [1, 1j]
-        ahead = np.append(here[1:], here[0])
-        steps, fans = abs(ahead - here), (here.conj() * ahead).imag / 2
-        length, area = float(steps.sum()), float(fans.sum())
+        steps = abs(np.append(here[1:], here[0]) - here)
+        length = float(steps.sum())
+        area, centre = area_and_centre(here)
         if abs(area) <= (_SNAP * length) ** 2 or length <= self._snap:
             return None
-        centre, bridges = fans @ (here + ahead) / (3 * area), self._mesh.darts.face[darts] >= self._n_faces
+        bridges = self._mesh.darts.face[darts] >= self._n_faces
         middle = centre.real * axes[0] + centre.imag * axes[1] + level * normal
         return Section(normal, darts, points, bridges, length, steps @ bridges, (abs(area) / np.pi) ** 0.5, middle)
 
@@ -144,6 +154,29 @@ class Slicer:
             if (found := self._section(normal, abs(offset), start)) is not None:
                 return found
         return None
+
+
+def outline_of(section: Section, tape: bool) -> Floats:
+    """The points of a section, or those of its convex hull."""
+    if not tape:
+        return section.points
+    from scipy.spatial import ConvexHull
+
+    return section.points[ConvexHull((section.points - section.points[0]) @ axes_across(section.normal).T).vertices]
+
+
+def tracks_of(surface: Surface, section: Section) -> list[Track]:
+    """A section as one loop, or as the paths between the holes that it bridges."""
+    tails, heads = surface.points[surface.embedding.tail[[section.darts, section.darts ^ 1]]]
+    shares = np.clip(np.vecdot(section.points - tails, heads - tails) / np.vecdot(heads - tails, heads - tails), 0, 1)
+    steps = np.arange(len(shares))
+    if section.bridges.any():
+        starts = 1 + np.flatnonzero(section.bridges)
+        parts = np.split(np.roll(steps, -starts[0]), starts[1:] - starts[0])
+    else:
+        parts = [np.append(steps, 0)]
+    tracks = (track_across(surface, section.darts[part], shares[part]) for part in parts)
+    return [track for track in tracks if len(track.faces)]
 
 
 def without_repeats(line: Floats) -> Floats:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...errors import InputError, check_choice
 from ...geometry.measures import bend_angles
-from ...kernels.arrays import Floats
+from ...kernels.arrays import Array, Floats
 from ...surface import Surface, load
 from ...typing import MeshLike, WeightKind
 from .ridges import broad_bends
@@ -76,6 +76,30 @@ def edge_weights(surface: MeshLike, kind: WeightKind) -> Floats:
     return checked_weights(load(surface), kind).copy()
 
 
+def _rows_by_vertex(surface: Surface, count: int) -> Array | None:
+    """For each vertex of the embedding, its row among so many values: one for each of the surface's, or the input's."""
+    rows = surface.numbering.vertex_id
+    if count == surface.n_vertices:
+        return rows
+    if not surface.is_abstract and count == surface.mesh.vertex_map.max() + 1:
+        return surface.mesh.vertex_map[rows]
+    return None
+
+
+def _from_vertices(surface: Surface, rates: Floats, rows: Array) -> Floats:
+    """An edge weighs its length times the mean of the rates at its ends, which are by vertex of the embedding."""
+    if not (rates >= 0).all():
+        at = int(np.argmin(rates >= 0))
+        fault = "NaN" if np.isnan(rates[at]) else f"negative ({rates[at]})"
+        raise InputError(
+            f"the weight at vertex {rows[at]} is {fault}; use 0 or more, or inf to forbid a vertex, and map signed "
+            "values such as curvature first, for instance with np.exp(values)"
+        )
+    tail = surface.embedding.tail
+    means = rates[tail[0::2]] / 2 + rates[tail[1::2]] / 2
+    return np.multiply(means, surface.lengths, out=means, where=np.isfinite(means))
+
+
 def checked_weights(surface: Surface, weights: Any, *, directed: bool = False) -> Floats:
     """Checked weights over `surface.edges`, which must not be written to. `directed` also allows (E, 2)."""
     n = surface.embedding.n_edges
@@ -84,6 +108,7 @@ def checked_weights(surface: Surface, weights: Any, *, directed: bool = False) -
         return surface.cached(("weights", weights), lambda: _NAMED[weights](surface))
 
     form = f"give {', '.join(map(repr, _NAMED))} or one number for each of the {n} rows of surface.edges"
+    form += f", or for each of the {surface.n_vertices} vertices"
     try:
         given = np.asarray(weights)
     except ValueError:
@@ -92,9 +117,12 @@ def checked_weights(surface: Surface, weights: Any, *, directed: bool = False) -
         raise InputError(f"weights must be real numbers, not {given.dtype}; {form}")
     if given.shape == (n, 2) and not directed:
         raise InputError(f"weights for each direction need min_homologous(connected=True); here, {form}")
-    if given.shape not in ((n,), (n, 2)):
+    if given.shape in ((n,), (n, 2)):
+        values = np.array(given, np.float64, order="C")
+    elif given.ndim == 1 and (rows := _rows_by_vertex(surface, len(given))) is not None:
+        values = _from_vertices(surface, given[rows].astype(np.float64), rows)
+    else:
         raise InputError(f"weights has shape {given.shape}; {form}")
-    values = np.array(given, np.float64, order="C")
     if not (values >= 0).all():
         at = tuple(np.argwhere(~(values >= 0))[0])
         fault = "NaN" if np.isnan(values[at]) else f"negative ({values[at]})"
