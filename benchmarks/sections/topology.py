@@ -64,7 +64,7 @@ def topology(_):
     columns = {
         title("skull", 16): _column(*mesh("skull", 16)),
         f"{title('fertility', 16)} in quads": _column(*_in_quads(*_in_quads(*mesh("fertility", 16)))),
-        "a grid torus of quads": _column(*_quad_torus(1265)),
+        "a grid torus of quads": _column(*_quad_torus(200)),
     }
     table("Topology, in SciPy Dijkstras", "", *columns)
     for name in next(iter(columns.values())):
