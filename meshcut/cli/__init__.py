@@ -35,7 +35,7 @@ def _complain(report: Report, quiet: bool) -> None:
 
 
 def _run_one(options: Namespace) -> int:
-    with ProgressBar(options.quiet) as bar, compiling_ahead(options.arguments):
+    with ProgressBar(options.quiet) as bar:
         report = run_job(options, 0, bar.show, announce=not options.quiet)
     _complain(report, options.quiet)
     if "error" in report:

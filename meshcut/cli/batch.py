@@ -18,7 +18,6 @@ from typing import Self
 from ..kernels.threads import SETTING, thread_count
 from .interrupts import exiting_on_interrupt
 from .job import Report, run_job
-from .precompile.ahead import compiling_ahead
 
 _LIBRARY_SETTINGS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 
@@ -28,7 +27,7 @@ def _serve(connection: Connection, options: Namespace, announce: bool, threads: 
     os.environ[SETTING] = str(threads)
     for name in _LIBRARY_SETTINGS:  # NumPy reads these when it is imported, which is yet to come
         os.environ.setdefault(name, str(threads))
-    with exiting_on_interrupt(), suppress(EOFError, ConnectionError), compiling_ahead(options.arguments):
+    with exiting_on_interrupt(), suppress(EOFError, ConnectionError):
         while True:
             connection.send(run_job(options, connection.recv(), None, announce=announce))
             announce = False

@@ -10,6 +10,7 @@ from typing import Any
 from ..errors import MeshcutError, MeshcutWarning
 from ..kernels.progress import Listener, listening
 from .names import filled
+from .precompile.ahead import compiling_ahead
 from .terminal import announcing_compilation
 
 Report = dict[str, Any]  # the JSON object of a mesh: it has "file", and "error" if the job failed
@@ -96,7 +97,8 @@ def run_job(options: Namespace, index: int, listener: Listener | None, *, announ
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", MeshcutWarning)
         try:
-            with listening(listener), announcing_compilation() if announce else nullcontext():
+            announcing = announcing_compilation() if announce else nullcontext()
+            with listening(listener), announcing, compiling_ahead(options.arguments):
                 report |= _work(options, index)
         except Exception as error:
             if os.environ.get("MESHCUT_DEBUG") and not isinstance(error, MeshcutError):
