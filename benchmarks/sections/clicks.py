@@ -20,14 +20,19 @@ from browser import PickerOnPage, chromium, missing, notebook, pixels
 MESHES = [("koala", 1), ("skull", 1), ("rocker-arm", 64)]
 LABELS = 5  # each gets one click, and all but the first move a border
 
-# From the release of the button until the new pixels can be read from the canvas.
+# From the release of the button until the new pixels can be read from the canvas: along edges, and then smooth.
 _STOPWATCH = """root => {
     const canvas = root.querySelector("canvas");
-    root.addEventListener("pointerup", (event) => (root.start = event.target === canvas && event.timeStamp), true);
+    root.addEventListener("pointerup", (event) => {
+        root.start = event.target === canvas && event.timeStamp;
+        root.seconds = null;
+    }, true);
     new MutationObserver(() => {
         if (root.ariaBusy !== "false" || !root.start) return;
         canvas.getContext("2d").getImageData(0, 0, 1, 1);
-        [root.seconds, root.start] = [(performance.now() - root.start) / 1000, false];
+        root.smoothed = (performance.now() - root.start) / 1000;
+        root.seconds ??= root.smoothed;
+        if (root.dataset.finished === "true") root.start = false;
     }).observe(root, { attributeFilter: ["aria-busy"] });
 }"""
 
@@ -58,7 +63,7 @@ def in_kernel(surface):
 def in_jupyterlab(browser, arrays):
     with tempfile.TemporaryDirectory() as folder:
         np.savez(Path(folder, "mesh.npz"), *arrays)
-        cell = "import meshcut, numpy; meshcut.pick(tuple(numpy.load('mesh.npz').values()))"
+        cell = "import meshcut, numpy; meshcut.pick(tuple(numpy.load('mesh.npz').values()), borders='smooth')"
         with notebook(browser, folder, [cell]) as opened:
             picker = PickerOnPage(opened.page.locator(".meshcut-picker"))
             picker.root.evaluate(_STOPWATCH)
@@ -69,27 +74,27 @@ def in_jupyterlab(browser, arrays):
                 if label:
                     picker.press("part 1" if label == 1 else "New label")
                 picker.click(x, y)
-                times.append(picker.root.evaluate("root => root.seconds"))
+                times.append(picker.root.evaluate("root => [root.seconds, root.smoothed]"))
             assert picker.status.startswith(f"{LABELS} parts"), picker.status
-            return times[1:]
+            return np.transpose(times[1:])
 
 
 def clicks(_):
-    columns = "open, s", "in the kernel, s", "in JupyterLab, s", "`show`, s", "`show`, MB"
+    columns = "open, s", "in the kernel, s", "in JupyterLab, s", "smoothed, s", "`show`, s", "`show`, MB"
     table(f"Clicks that add parts 2 to {LABELS}: the median, and the slowest", "mesh", "faces", *columns)
     in_kernel(meshcut.load(mesh("rocker-arm", 1)))  # compiles
     for name, factor in MESHES:
         surface = meshcut.load(mesh(name, factor))
         opening, own = in_kernel(surface)
-        whole = missing("jupyterlab")
-        if not whole:
+        whole = [missing("jupyterlab")] * 2
+        if not whole[0]:
             with chromium() as browser:
-                whole = _summary(in_jupyterlab(browser, mesh(name, factor)))
+                whole = [_summary(times) for times in in_jupyterlab(browser, mesh(name, factor))]
         parts = meshcut.segment(surface, spread(surface.vertices[surface.faces[:, 0]]))
         start = time.perf_counter()
         output = json.dumps(meshcut.show(surface, parts)._repr_mimebundle_())
         shown = time.perf_counter() - start, len(output) / 1e6
-        row(title(name, factor), f"{surface.n_faces:,}", opening, _summary(own), whole, *shown)
+        row(title(name, factor), f"{surface.n_faces:,}", opening, _summary(own), *whole, *shown)
 
 
 def _summary(times):

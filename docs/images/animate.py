@@ -1,4 +1,4 @@
-"""Record picker.gif in a real JupyterLab: python docs/images/animate.py. It needs Chromium and the extra `test`."""
+"""Record picker.gif from `meshcut pick`: python docs/images/animate.py. It needs Chromium and the extra `test`."""
 
 import sys
 import tempfile
@@ -10,14 +10,13 @@ from scipy.spatial import KDTree
 
 FOLDER = Path(__file__).resolve().parent
 sys.path.append(str(FOLDER.parent.parent / "tests" / "support"))
-from browser import PickerOnPage, chromium, notebook, pixels  # noqa: E402
+from browser import PickerOnPage, chromium, new_page, pick_command, pixels  # noqa: E402
 
-CELL = f"""import meshcut
-meshcut.pick({str(FOLDER.parent.parent / "assets" / "critter.ply")!r}, names=["body", "head"], height=420)"""
+MESH = FOLDER.parent.parent / "assets" / "critter.ply"
 ARROW = np.array([(0, 0), (0, 19), (4.5, 15), (8, 22.5), (11, 21), (7.7, 13.7), (13.5, 13.7)])
 STEP = 40  # milliseconds for each frame of the pointer's way
 # In shares of the canvas's height, from its middle.
-BODY, HEAD, NECK = (0, 0.05), (0.33, -0.12), (0.135, 0.025)
+BODY, HEAD = (0, 0.05), (0.33, -0.12)
 LIMBS = [(0.115, 0.29), (-0.21, 0.3), (-0.365, -0.2), (0.19, -0.39)]
 
 
@@ -69,6 +68,13 @@ class Film:
         self.picker.press(name)
         self.shoot(160)
 
+    def rename(self, name):
+        self.press("Rename")
+        self.picker.page.keyboard.type(name)
+        self.shoot(350)
+        self.picker.key("Enter")
+        self.shoot(200)
+
     def turn(self, start, steps):
         mouse = self.picker.page.mouse
         self.glide(self.picker.place(*start))
@@ -90,18 +96,30 @@ class Film:
         first.save(path, save_all=True, append_images=rest, duration=self.durations, loop=0, optimize=True)
 
 
+def record(picker):
+    film = Film(picker)
+    film.click(*BODY, pause=300)
+    film.rename("body")
+    film.press("part 1")
+    film.click(*HEAD, pause=700)
+    film.rename("head")
+    for limb in LIMBS:
+        film.press("New label")
+        film.click(*limb)
+    film.press("Preview")
+    picker.root.locator("canvas[data-over=preview]").wait_for()
+    film.shoot(700)
+    film.turn((0.6, 0.25), [(-step, 1) for step in (6, 12, 12, 6)])
+    film.press("Save")
+    film.hold(2000)
+    return film
+
+
 def main():
-    with tempfile.TemporaryDirectory() as folder, chromium() as browser, notebook(browser, folder, [CELL], 860) as lab:
-        film = Film(PickerOnPage(lab.page.locator(".meshcut-picker")))
-        film.click(*BODY, pause=300)
-        film.press("head")
-        film.click(*HEAD, pause=900)
-        for limb in LIMBS:
-            film.press("New label")
-            film.click(*limb)
-        film.turn((0.6, 0.25), [(-step, 1) for step in (4, 7, 9, 7, 4)])
-        film.press("Girth")
-        film.click(*NECK, pause=1800)
+    with tempfile.TemporaryDirectory() as folder, pick_command(folder, MESH) as command, chromium() as browser:
+        page = new_page(browser, 820, 580)
+        page.goto(command.address)
+        film = record(PickerOnPage(page.locator(".meshcut-picker")))
     film.save(FOLDER / "picker.gif")
 
 

@@ -49,6 +49,7 @@ def main():
     hero().save(FOLDER / "hero.png", optimize=True)
     pretzel, source, sink, cut = pretzel_cut()
     meshcut.show(pretzel, cut, {"source": source, "sink": sink}).save(FOLDER / "view.png")
+    meshcut.show(pretzel, {"height": pretzel.vertices[:, 1]}, cut, size=(720, 480)).save(FOLDER / "values.png")
 
 
 if __name__ == "__main__":

@@ -17,8 +17,8 @@ def describe(parser: ArgumentParser) -> None:
     add("--picks", metavar="FILE", help=note)
     modes = ("seeds", "plane", "path", "loop", "girth", "handles")
     add("--mode", choices=modes, default="seeds", help="what a click does at first (default: seeds)")
-    note = "how borders and curves run at first (default: edges)"
-    add("--borders", choices=("edges",), default="edges", help=note)
+    note = "how borders and curves run at first (default: smooth)"
+    add("--borders", choices=("edges", "smooth", "flat"), default="smooth", help=note)
     add("--no-weld", action="store_true", help="leave seams open when loading")
     add("--strict", action="store_true", help="refuse a mesh that needs repairs")
     add("-q", "--quiet", action="store_true", help="print only the address")

@@ -39,7 +39,8 @@ def read_result(path: Any, source: Any) -> Any:
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"the path comes first, as a string or a Path; got a {type(path).__name__}")
     name = repr(os.fsdecode(path))
-    tree = _read_tree(Path(os.path.expanduser(os.fsdecode(path))), name)
+    if_other = "is not a meshcut result; write one with meshcut.save('x.json', surface, result)"
+    tree = read_versioned(Path(os.path.expanduser(os.fsdecode(path))), name, FORMAT, VERSION, if_other)
     surface = load(source)
     try:
         mesh, record = _field(tree, "mesh", dict | None), _field(tree, "result", dict | None)
@@ -57,7 +58,8 @@ def read_result(path: Any, source: Any) -> Any:
         raise InputError(f"{name} is damaged: its lists are nested too deeply") from None
 
 
-def _read_tree(path: Path, name: str) -> Record:
+def read_versioned(path: Path, name: str, form: str, newest: int, if_other: str) -> Record:
+    """The JSON in a file that names a format and a version of it. `if_other` is said of a file in another format."""
     if not os.path.isfile(path):
         raise InputError(f"{name}: {'it is not a regular file' if os.path.exists(path) else 'no such file'}")
     try:
@@ -65,14 +67,14 @@ def _read_tree(path: Path, name: str) -> Record:
     except OSError as error:
         raise InputError(f"{name} cannot be read: {error.strerror}") from None
     except (ValueError, RecursionError):
-        raise InputError(f"{name} is not valid JSON; it is truncated, or not a result saved as .json") from None
-    if not isinstance(tree, dict) or tree.get("format") != FORMAT:
-        raise InputError(f"{name} is not a meshcut result; write one with meshcut.save('x.json', surface, result)")
+        raise InputError(f"{name} is not valid JSON; it is truncated, or meshcut did not save it as .json") from None
+    if not isinstance(tree, dict) or tree.get("format") != form:
+        raise InputError(f"{name} {if_other}")
     version = tree.get("version")
     if type(version) is not int or version < 1:
         raise InputError(f"{name} is damaged: it has no format version")
-    if version > VERSION:
-        raise InputError(f"{name} has format version {version}, newer than this release's {VERSION}; upgrade meshcut")
+    if version > newest:
+        raise InputError(f"{name} has format version {version}, newer than this release's {newest}; upgrade meshcut")
     return tree
 
 

@@ -15,13 +15,18 @@ from ..errors import InputError
 from ..kernels.arrays import Floats
 from .frames import Framer, Message, text
 from .keeping import Copy, Keeper
-from .modes import HandleMode, PlaneMode, PointMode
 from .modes.base import Complaints
 from .modes.seeds import checked_label
 from .saving import FilesExistError, save_session
 from .session import Session
 
 _MOST_NAMED = 6  # files in the report of a save
+# The library's advice names its arguments; these are the controls that stand for them.
+_AS_CONTROLS = {
+    "name that, as in unit='mm'": "choose that in Save",
+    "leave out local=True": 'turn off "Only here"',
+    "cut with cap=True, and fill any holes": "tick the box in Save that closes the mesh's own holes",
+}
 
 
 class Dialogue:
@@ -78,8 +83,8 @@ class Dialogue:
             "isFinished": outcome.is_finished and not is_preview_due,
             "isPreviewing": self._is_previewing,
             "preview": self._preview if self._is_previewing and not is_preview_due else None,
-            "error": text(self._complaints.error or outcome.complaints.error),
-            "warning": text(" ".join(dict.fromkeys(outcome.complaints.warnings + self._complaints.warnings))),
+            "error": _reworded(self._complaints.error or outcome.complaints.error),
+            "warning": _reworded(" ".join(dict.fromkeys(outcome.complaints.warnings + self._complaints.warnings))),
             "copies": [copy.caption for copy in self._copies or ()],
             "file": text(self.keeper.file or ""),
             "reply": self._reply,
@@ -87,18 +92,12 @@ class Dialogue:
 
     # What the front end asks for by itself
 
-    def _prepare(self) -> None:
+    def _offer_copies(self) -> None:
         if self._copies is None:
             self._copies = self.keeper.earlier_copies()
-        self.session.current.prepare()
 
     def _has_preview(self) -> bool:
-        session = self.session
-        return (
-            bool(self._previewed)
-            and self._previewed[0] is session.current.outcome
-            and self._previewed[1] == session.fill_holes
-        )
+        return self._previewed == (self.session.current.outcome, self.session.fill_holes)
 
     def _finish(self) -> None:
         self.session.current.update(finish=True)
@@ -125,26 +124,28 @@ class Dialogue:
         self.session.current.click(self._points(event["points"]), radius, self.session.label)
 
     def _insert(self, event: Message) -> None:
-        mode, (point,) = self.session.current_as(PointMode, "points"), self._points(event["point"])
+        mode = self.session.point_mode
+        (point,) = self._points(event["point"])
         mode.check_free(point)
         mode.insert(event["number"], point)
 
     def _move(self, event: Message) -> None:
-        mode, (point,) = self.session.current_as(PointMode, "points"), self._points(event["point"])
+        mode = self.session.point_mode
+        (point,) = self._points(event["point"])
         mode.check_free(point, event["number"])
         mode.move(event["number"], point)
 
     def _remove(self, event: Message) -> None:
-        self.session.current_as(PointMode, "points").remove(event["number"])
+        self.session.point_mode.remove(event["number"])
 
     def _draw_plane(self, event: Message) -> None:
-        self.session.current_as(PlaneMode, "plane").draw(self._points(event["point"])[0], event["normal"])
+        self.session.plane_mode.draw(self._points(event["point"])[0], event["normal"])
 
     def _toggle_loop(self, event: Message) -> None:
-        self.session.current_as(HandleMode, "handles").add(int(event["number"]), 0)
+        self.session.handle_mode.add(int(event["number"]), 0)
 
     def _choose_shorter(self, event: Message) -> None:
-        self.session.current_as(HandleMode, "handles").choose_shorter(event["length"])
+        self.session.handle_mode.choose_shorter(event["length"])
 
     def _set_option(self, event: Message) -> None:
         name, value = event["name"], event["value"]
@@ -168,12 +169,19 @@ class Dialogue:
 
     def _save(self, event: Message) -> None:
         """`replace` lists the files that the user was asked about."""
+        agreed = event["replace"]
         try:
-            files = save_session(self.session, event["path"], lambda file: text(file) in event["replace"])
+            files = save_session(self.session, event["path"], lambda file: text(file) in agreed, event.get("unit"))
         except FilesExistError as error:
             self._reply = {"existing": [text(file) for file in error.paths], "names": _names_of(error.paths)}
         else:
             self._reply = {"saved": text(f"Saved {_names_of(files)} in {files[0].absolute().parent}")}
+
+
+def _reworded(message: str) -> str:
+    for argument, control in _AS_CONTROLS.items():
+        message = message.replace(argument, control)
+    return text(message)
 
 
 def _names_of(files: list[Path]) -> str:
@@ -182,7 +190,8 @@ def _names_of(files: list[Path]) -> str:
 
 
 _OWN_EVENTS: dict[Any, Callable[[Dialogue], None]] = {
-    "prepare": Dialogue._prepare,
+    "copies": Dialogue._offer_copies,
+    "prepare": lambda dialogue: dialogue.session.current.prepare(),
     "finish": Dialogue._finish,
     "picture": Dialogue._send_picture,
 }

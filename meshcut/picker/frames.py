@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..kernels.arrays import Floats
+from ..kernels.arrays import Floats, mask_of
 from ..safe_write.files import png_bytes
 from ..safe_write.names import file_stems
 from ..scene.layers import layers_of
@@ -15,8 +15,10 @@ from ..view.camera import choose_camera
 from ..view.figure import Figure, figure_of
 from ..view.picture import DEFAULT_SIZE, picture_of
 from ..view.reduction import reduced_figure
+from ..view.subdivision import Subdivision, subdivided
 from ..view.web.packing import floats, packed_mesh, packed_strokes, place_of
 from .modes import HandleMode
+from .modes.base import Outcome
 from .session import Session
 
 Message = dict[str, Any]
@@ -41,6 +43,7 @@ class Framer:
     def __init__(self, session: Session, eye: Floats | None, up: Floats | None, height: int | None) -> None:
         self._session = session
         self._height = height  # None fills the window
+        self._last: tuple[Outcome, bool, Message] | None = None  # the scene, and what it shows
         self.place = place_of(session.drawn)
         self.camera = choose_camera(Figure(session.drawn, session.seeds.bare(), [], [], "", "faces"), eye, up)
 
@@ -62,6 +65,12 @@ class Framer:
 
     def scene(self) -> Message:
         """What is on the mesh. Its `key` changes only if it does."""
+        outcome = self._session.current.outcome
+        if self._last is None or self._last[:2] != (outcome, outcome.is_finished):
+            self._last = outcome, outcome.is_finished, self._new_scene()
+        return self._last[2]
+
+    def _new_scene(self) -> Message:
         drawing, sent = self._session.current.drawing(), self.place.sent
         scene: Message = {
             "paint": drawing.paint.tobytes(),
@@ -83,7 +92,13 @@ class Framer:
     def picture(self) -> bytes:
         """A PNG, for where the mesh cannot be turned."""
         session, drawing = self._session, self._session.current.drawing()
-        figure = Figure(session.drawn, drawing.paint, drawing.strokes, [], session.title, "faces")
+        mesh, paint, decals = session.drawn, drawing.paint, drawing.decals
+        if len(decals.faces) and mesh.slack == 0:  # a reduced mesh lacks their faces, which are too small to see
+            by_face = np.zeros(session.surface.n_faces, np.int64)
+            by_face[mesh.face_id] = paint
+            is_divided = mask_of(decals.faces, len(by_face))
+            mesh, paint = subdivided(mesh, Subdivision(by_face, is_divided, decals.corners, decals.faces, decals.paint))
+        figure = Figure(mesh, paint, drawing.strokes, [], session.title, "faces")
         return png_bytes(picture_of(figure, self.camera, (DEFAULT_SIZE[0], self._height or DEFAULT_SIZE[1])))
 
     def controls(self) -> Message:

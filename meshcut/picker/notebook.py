@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from ..errors import InputError
-from ..typing import FilePath, MeshLike, PickMode, Point, SeedSets, Weights
+from ..typing import Borders, FilePath, MeshLike, PickMode, Point, SeedSets, Weights
 
 __all__ = ["Picker", "pick"]
 
@@ -36,7 +36,7 @@ def pick(
     eye: Point | None = None,
     up: Point | None = None,
     height: int = 520,
-    borders: str = "edges",
+    borders: Borders = "edges",
     file: FilePath | None = None,
 ) -> Picker:
     """A notebook widget on which to click parts, planes, paths, girths or handles, and save the result.

@@ -24,7 +24,7 @@ class FilesExistError(InputError):
         self.paths = paths
 
 
-def save_session(session: Session, path: Any, may_replace: Callable[[Path], bool]) -> list[Path]:
+def save_session(session: Session, path: Any, may_replace: Callable[[Path], bool], unit: Any = None) -> list[Path]:
     """Write the clicks, the closed parts or the labelled mesh, as the path says, and return the files."""
     target = check_output(path, inputs=session.inputs)
     suffix = target.suffix.lower()
@@ -39,7 +39,7 @@ def save_session(session: Session, path: Any, may_replace: Callable[[Path], bool
         target = target.with_stem(f"{target.stem}_{PART}")
     files = part_paths(target, result, mode.names) if PART in target.name else [target]
     _check_files(session, files, may_replace)
-    save(target, session.surface, result, names=mode.names or None)
+    save(target, session.surface, result, names=mode.names or None, unit=unit)
     return files
 
 

@@ -1,7 +1,7 @@
 """The picker's model: a mesh, the work in each mode, and what is chosen. It knows nothing of a browser."""
 
 import warnings
-from typing import Any, NamedTuple, TypeVar, cast
+from typing import Any, NamedTuple, cast, get_args
 
 import numpy as np
 
@@ -9,14 +9,12 @@ from ..errors import InputError, check_choice
 from ..results import CutMesh
 from ..safe_write.inputs import paths_of
 from ..surface import load
-from ..typing import MeshLike, PickMode
+from ..typing import Borders, MeshLike, PickMode
 from ..view.reduction import reduced
 from ..view.render_mesh import render_mesh_of
-from .modes import MODES, Mode, SeedMode
+from .modes import MODES, HandleMode, Mode, PlaneMode, PointMode, SeedMode
 from .modes.base import Outcome
 from .modes.seeds import checked_label
-
-AnyMode = TypeVar("AnyMode", bound=Mode)
 
 
 class _Solids(NamedTuple):
@@ -46,7 +44,7 @@ class Session:
             raise InputError(f"names must be a list with a name for each label; got {names!r}")
         if seeds is not None and (not isinstance(seeds, list | tuple | range | np.ndarray) or not np.iterable(seeds)):
             raise InputError("seeds must be a list with one seed for each label: a face, a list of faces or a mask")
-        check_choice("borders", borders, ("edges",))
+        check_choice("borders", borders, get_args(Borders))
         for label, name in enumerate(() if names is None else names):
             self.seeds.rename(checked_label(label), str(name))
         for label, seed in enumerate(() if seeds is None else seeds):
@@ -71,11 +69,27 @@ class Session:
     def current(self) -> Mode:
         return self.modes[self._mode]
 
-    def current_as(self, kind: type[AnyMode], things: str) -> AnyMode:
-        """The present mode, if it is of the kind that has some things."""
-        if not isinstance(mode := self.current, kind):
-            raise InputError(f"the mode {self._mode!r} has no {things}")
+    @property
+    def point_mode(self) -> PointMode:
+        """The present mode, if it has points; and likewise for the next two."""
+        if not isinstance(mode := self.current, PointMode):
+            raise self._lack_of("points")
         return mode
+
+    @property
+    def plane_mode(self) -> PlaneMode:
+        if not isinstance(mode := self.current, PlaneMode):
+            raise self._lack_of("plane")
+        return mode
+
+    @property
+    def handle_mode(self) -> HandleMode:
+        if not isinstance(mode := self.current, HandleMode):
+            raise self._lack_of("handles")
+        return mode
+
+    def _lack_of(self, things: str) -> InputError:
+        return InputError(f"the mode {self._mode!r} has no {things}")
 
     @property
     def label(self) -> int:
@@ -89,7 +103,7 @@ class Session:
 
     def set_option(self, mode: Mode, name: str, value: Any) -> None:
         if name not in mode.options:
-            raise InputError(f"the mode {self._mode!r} has no {name}")
+            raise self._lack_of(name)
         mode.set_option(name, value)
         if name == "weights" and not isinstance(value, str):
             self.given_weights = mode.option(name)
@@ -106,7 +120,7 @@ class Session:
         """The closed parts of the present result. The last are kept, since a preview is often saved next."""
         mode = self.finished_mode()
         kept = self._solids
-        if kept is None or kept.outcome is not mode.outcome or kept.fill_holes != self.fill_holes:
+        if kept is None or (kept.outcome, kept.fill_holes) != (mode.outcome, self.fill_holes):
             with warnings.catch_warnings(record=True, action="always") as caught:
                 parts = mode.solids(self.fill_holes)
             kept = self._solids = _Solids(mode.outcome, self.fill_holes, parts, caught or [])

@@ -2,7 +2,6 @@
 
 import base64
 import json
-import os
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +10,7 @@ import numpy as np
 from .. import __version__
 from ..errors import InputError, MeshcutError, check_choice
 from ..export.records import fingerprint
+from ..export.restore import read_versioned
 from ..surface import Surface
 from .history import Work
 from .modes import MODES, Mode
@@ -63,21 +63,10 @@ def _unpacked(value: Any) -> Any:
 def read_tree(path: Path, surface: Surface) -> Record:
     """The content of a file, if it is in this format and for this mesh."""
     name = repr(str(path))
-    if not os.path.isfile(path):
-        raise InputError(f"{name}: {'it is not a regular file' if os.path.exists(path) else 'no such file'}")
-    try:
-        tree = json.loads(path.read_bytes())
-    except OSError as error:
-        raise InputError(f"{name} cannot be read: {error.strerror}") from None
-    except (ValueError, RecursionError):
-        raise InputError(f"{name} is not valid JSON; it is truncated, or not a picker's file") from None
-    if not isinstance(tree, dict) or tree.get("format") != FORMAT:
-        raise InputError(f"{name} does not hold a picker's clicks; name a file that a picker saved, or a new one")
-    version, mesh = tree.get("version"), tree.get("mesh")
-    if type(version) is not int or version < 1 or not isinstance(mesh, dict):
-        raise InputError(f"{name} is damaged: it does not name its version and its mesh")
-    if version > VERSION:
-        raise InputError(f"{name} has format version {version}, newer than this release's {VERSION}; upgrade meshcut")
+    if_other = "does not hold a picker's clicks; name a file that a picker saved, or a new one"
+    tree = read_versioned(path, name, FORMAT, VERSION, if_other)
+    if not isinstance(mesh := tree.get("mesh"), dict):
+        raise InputError(f"{name} is damaged: it does not name its mesh")
     if mesh.get("sha256") != checksum(surface):
         other = f"{str(mesh.get('name'))[:80]!r} of {str(mesh.get('faces'))[:12]} faces"
         raise InputError(f"{name} was saved for another mesh, {other}; open it with that one, or name another file")

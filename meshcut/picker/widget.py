@@ -15,13 +15,12 @@ import traitlets
 
 from ..results import CutMesh
 from ..surface import Surface
-from ..typing import FilePath, MeshLike, Pick, PickMode, Point, Seeds, SeedSets, Weights
+from ..typing import Borders, FilePath, MeshLike, Pick, PickMode, Point, Seeds, SeedSets, Weights
 from ..view.arguments import checked_directions, checked_number
 from .dialogue import Dialogue
 from .frames import Framer, Message
 from .front_end import script_for
 from .keeping import Keeper
-from .modes import HandleMode, PointMode
 from .modes.seeds import checked_label
 from .saving import save_session
 from .session import Session
@@ -103,7 +102,7 @@ class Picker(anywidget.AnyWidget):
         eye: Point | None = None,
         up: Point | None = None,
         height: int = 520,
-        borders: str = "edges",
+        borders: Borders = "edges",
         file: FilePath | None = None,
     ) -> None:
         directions = checked_directions(eye, up)
@@ -227,7 +226,7 @@ class Picker(anywidget.AnyWidget):
             A vertex or a point.
         """
         with self._changing() as session:
-            session.current_as(PointMode, "points").insert(number, pick)
+            session.point_mode.insert(number, pick)
 
     def move(self, number: int, pick: Pick) -> None:
         """Move a point.
@@ -240,7 +239,7 @@ class Picker(anywidget.AnyWidget):
             The vertex or point that it goes to.
         """
         with self._changing() as session:
-            session.current_as(PointMode, "points").move(number, pick)
+            session.point_mode.move(number, pick)
 
     def remove(self, number: int) -> None:
         """Delete a point, or in the mode "seeds" a label with its seeds.
@@ -254,7 +253,7 @@ class Picker(anywidget.AnyWidget):
             if session.mode == "seeds":
                 session.seeds.remove_label(checked_label(number))
             else:
-                session.current_as(PointMode, "points").remove(number)
+                session.point_mode.remove(number)
 
     def rename(self, label: int, name: str) -> None:
         """Name a label.
@@ -278,7 +277,7 @@ class Picker(anywidget.AnyWidget):
             In the mesh's units. A handle that was not chosen yet is cut at its shorter loop.
         """
         with self._changing() as session:
-            session.current_as(HandleMode, "handles").choose_shorter(length)
+            session.handle_mode.choose_shorter(length)
 
     def undo(self) -> None:
         """Take back the last change in this mode: of its clicks, its settings or its labels."""
@@ -295,7 +294,7 @@ class Picker(anywidget.AnyWidget):
         with self._changing() as session:
             session.current.change(())
 
-    def save(self, path: FilePath, *, overwrite: bool = False) -> list[Path]:
+    def save(self, path: FilePath, *, overwrite: bool = False, unit: str | float | None = None) -> list[Path]:
         """Write the parts, the labelled mesh or the clicks, as the button Save does.
 
         Parameters
@@ -306,6 +305,8 @@ class Picker(anywidget.AnyWidget):
             `pick(file=)`. The other formats of `meshcut.save` get the labelled mesh.
         overwrite : bool, default False
             Replace files that exist. The mesh's own file is never replaced.
+        unit : str or float, optional
+            What the coordinates are in, as `meshcut.save` takes it. By default the unit of the mesh's file.
 
         Returns
         -------
@@ -318,7 +319,7 @@ class Picker(anywidget.AnyWidget):
             If there is no result, or a file exists or cannot be written. Then none is written.
         """
         with self._finished() as session:
-            return save_session(session, path, lambda _: overwrite)
+            return save_session(session, path, lambda _: overwrite, unit)
 
     @contextmanager
     def _changing(self) -> Iterator[Session]:

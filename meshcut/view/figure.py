@@ -91,8 +91,9 @@ def figure_of(
         mesh, by_triangle = subdivided(mesh, subdivision_of(layers.shown, labels.smooth))
     shifts = None
     if explode:
-        by_piece = by_triangle is None or layers.pieces is not None
-        groups = piece_labels(layers.shown, layers.pieces).values[mesh.face_id] if by_piece else by_triangle
+        groups = by_triangle
+        if groups is None or layers.pieces is not None:
+            groups = piece_labels(layers.shown, layers.pieces).values[mesh.face_id]
         mesh, shifts = pulled_apart(mesh, groups, explode)
 
     is_painted = layers.values is None  # under values, labels show only as their borders

@@ -227,10 +227,7 @@ class PickerOnPage:
     @property
     def code(self):
         """The Python and the command, as the button Code shows them."""
-        self.press("Code")
-        texts = [each.text_content() for each in self.root.locator("pre:visible").all()]
-        self.press("Code")
-        return texts
+        return self.root.locator("pre").all_text_contents()
 
     @property
     def status(self):

@@ -10,7 +10,7 @@ from typing import Any, ClassVar, NamedTuple, get_args
 import numpy as np
 
 from ...curves.weights import checked_weights
-from ...errors import InputError, MeshcutError, MeshcutWarning, check_choice
+from ...errors import MeshcutError, MeshcutWarning, check_choice
 from ...kernels.arrays import Array, Floats, Longs, read_only
 from ...results import CutMesh
 from ...surface import Surface
@@ -55,7 +55,7 @@ class Complaints:
         self.warnings += [str(each.message) for each in caught if each.category is MeshcutWarning]
 
 
-@dataclass
+@dataclass(eq=False)
 class Outcome:
     """What came of some work. It is found in two steps, so that a click is answered before the slow one."""
 
@@ -95,8 +95,6 @@ class Mode(ABC):
         return self.history.present.options.get(name, self.options[name].default) if name in self.options else None
 
     def checked_option(self, name: str, value: Any) -> Any:
-        if name not in self.options:
-            raise InputError(f"the mode {self.caption!r} has no {name}")
         if name == "weights" and not isinstance(value, str):
             checked_weights(self.surface, value)
             return read_only(np.array(value, np.float64))

@@ -1,5 +1,6 @@
 """The mode in which clicks choose the loops at which `remove_handles` cuts."""
 
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -114,7 +115,10 @@ class HandleMode(Mode):
         cleaned = self.outcome.result
         if not fill_holes:
             return cleaned
-        return split(cleaned, np.zeros(cleaned.surface.n_faces, int), cap=True, fill_holes=True)
+        closed = split(cleaned, np.zeros(cleaned.surface.n_faces, int), cap=True, fill_holes=True)
+        face_map = np.append(cleaned.face_map, -1)[closed.face_map]
+        vertex_map = cleaned.vertex_map[closed.vertex_map]
+        return replace(closed, seams=cleaned.seams, face_map=face_map, vertex_map=vertex_map, part_labels=None)
 
     @property
     def rows(self) -> list[HandleRow]:

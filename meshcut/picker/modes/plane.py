@@ -24,7 +24,7 @@ class PlaneMode(PointMode):
     caption = "Plane"
     hint = "Click where to cut, or hold Shift and draw a line across the mesh."
     options: ClassVar = {
-        "normal": Option("Square to", "The limb at the point, or an axis", "z", (*_AXES,)),
+        "normal": Option("Square to", "The limb at the point, or an axis", "limb", ("limb", *_AXES)),
         "local": Option("Only here", "Cut only the limb at the point, not all that the plane meets", True),
     }
 
@@ -65,7 +65,8 @@ class PlaneMode(PointMode):
         return np.arange(2)
 
     def drawing(self) -> Drawing:
-        (strokes, targets), result = self.marks(), self.outcome.result
+        strokes, targets = self.marks()
+        result = self.outcome.result
         if result is None:
             return Drawing("", strokes, self.bare(), targets)
         paint, decals = painted(self.surface, self.mesh, result, self.label_slots())

@@ -1,6 +1,8 @@
 """The modes whose clicks are points that can be moved: a path or a loop through them, and a girth."""
 
 import numbers
+import warnings
+from contextlib import suppress
 from itertools import pairwise
 from typing import Any, ClassVar
 
@@ -8,7 +10,7 @@ import numpy as np
 
 from ...curves.picked import girth, shortest_path
 from ...curves.selections.picks import checked_point, is_index, pick_vertex
-from ...errors import InputError
+from ...errors import InputError, MeshcutError
 from ...geometry.nearest import nearest_place
 from ...geometry.vectors import norms, resolution
 from ...kernels.arrays import Floats
@@ -18,6 +20,8 @@ from ...surgery import cut_open
 from ...view.figure import CURVE, Stroke
 from .base import Mode, Option, call_of, command_of, weights_option
 from .drawing import Drawing, Target, dots, line, segments_of
+
+FINE_MESH = 20_000  # faces beyond which a smooth curve takes a moment, and the one along edges is a fair sketch of it
 
 Stop = int | tuple[float, ...]  # a vertex, or a point on the surface
 
@@ -105,7 +109,8 @@ class GirthMode(PointMode):
         return cut_open(self.surface, self.outcome.result)
 
     def drawing(self) -> Drawing:
-        (strokes, targets), result = self.marks(), self.outcome.result
+        strokes, targets = self.marks()
+        result = self.outcome.result
         if result is None:
             return Drawing("", strokes, self.bare(), targets)
         status = f"Girth {result.length:.4g} at {point_text(self.picks[0])}"
@@ -124,7 +129,7 @@ class PathMode(PointMode):
     caption = "Path"
     hint = "Click two or more points, in order. Drag one to move it, or click the line to insert one."
     options: ClassVar = {
-        "borders": Option("Curve", "Along the edges, or smooth across faces", "edges", ("edges",)),
+        "borders": Option("Curve", "Along the edges, or smooth across faces", "edges", ("edges", "smooth")),
         "weights": weights_option("length"),
     }
     has_many = True
@@ -167,10 +172,21 @@ class PathMode(PointMode):
         picks = self.picks
         if len(set(map(str, picks))) < 2 + self.closed:
             return None
+        if self.is_slow_to_finish():
+            with suppress(MeshcutError), warnings.catch_warnings(action="ignore"):  # two points may share a corner
+                return shortest_path(self.surface, picks, **self._keywords() | {"smooth": False})
         return shortest_path(self.surface, picks, **self._keywords())
 
+    def is_slow_to_finish(self) -> bool:
+        return self._is_smooth and self.surface.n_faces > FINE_MESH
+
+    def finished(self, sketch: Curves) -> Curves:
+        is_final = sketch.smooth == self._is_smooth
+        return sketch if is_final else shortest_path(self.surface, self.picks, **self._keywords())
+
     def drawing(self) -> Drawing:
-        (strokes, targets), result = self.marks(), self.outcome.result
+        strokes, targets = self.marks()
+        result = self.outcome.shown
         if result is None:
             return Drawing("", strokes, self.bare(), targets)
         stops = np.array([target.segments[0, 0] for target in targets])

@@ -4,7 +4,7 @@ import numbers
 import warnings
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple, get_args
 
 import numpy as np
 
@@ -18,8 +18,10 @@ from ...results import CutMesh, Segmentation
 from ...scene.layers import Labels, color_slots
 from ...scene.palette import AREAS, INK, SEEDS
 from ...segmentation import segment
+from ...segmentation.smoothing import smooth_borders
 from ...surface import Surface
 from ...surgery import split
+from ...typing import Borders
 from ...view.figure import BORDER, MOST_DOTS, counted
 from ...view.render_mesh import RenderMesh
 from .base import Mode, Option, call_of, command_of, weights_option
@@ -51,6 +53,22 @@ def brushed(surface: Surface, points: Floats, radius: float) -> Longs:
     return surface.numbering.face_id[faces[np.isin(sheet, sheet[np.searchsorted(faces, hit)])]].astype(np.int64)
 
 
+class _Seeding(NamedTuple):
+    """What some dabs come to."""
+
+    clicks: tuple[Dab, ...]
+    owners: Array  # the label that each face is a seed of, or -1
+    by_label: dict[int, Longs]
+
+
+def _seeding_of(clicks: tuple[Dab, ...], n_faces: int) -> _Seeding:
+    owners = np.full(n_faces, -1, np.int16)
+    for dab in clicks:
+        owners[dab.faces] = dab.label
+    faces = np.flatnonzero(owners >= 0)
+    return _Seeding(clicks, owners, {int(label): faces[owners[faces] == label] for label in np.unique(owners[faces])})
+
+
 def checked_label(label: Any) -> int:
     if isinstance(label, bool) or not isinstance(label, numbers.Integral) or not 0 <= int(label) < _MOST_LABELS:
         raise InputError(f"label must be a whole number from 0 to {_MOST_LABELS - 1}; got {label!r}")
@@ -62,12 +80,13 @@ class SeedMode(Mode):
 
     caption = "Parts"
     options: ClassVar = {
-        "borders": Option("Borders", "Along the edges, smooth across faces, or flat", "edges", ("edges",)),
+        "borders": Option("Borders", "Along the edges, smooth across faces, or flat", "edges", get_args(Borders)),
         "weights": weights_option("parts"),
     }
 
     def __init__(self, surface: Surface, mesh: RenderMesh) -> None:
         super().__init__(surface, mesh)
+        self._last_seeding = _seeding_of((), surface.n_faces)
         self.add_label(0)
         self.add_label(1)
 
@@ -113,31 +132,27 @@ class SeedMode(Mode):
 
     def click(self, points: Floats, radius: float, label: int) -> None:
         faces = brushed(self.surface, points, radius)
-        if (self._owners()[faces] != label).any():
+        if (self._seeding().owners[faces] != label).any():
             self._add_dab(Dab(label, faces))
 
     def _add_dab(self, dab: Dab) -> None:
         self.add_label(dab.label)
         self.change((*self.clicks, dab))
 
-    def _owners(self) -> Array:
-        """The label that each face is a seed of, or -1."""
-        owners = np.full(self.surface.n_faces, -1, np.int16)
-        for dab in self.clicks:
-            owners[dab.faces] = dab.label
-        return owners
+    def _seeding(self) -> _Seeding:
+        if self._last_seeding.clicks is not self.clicks:
+            self._last_seeding = _seeding_of(self.clicks, self.surface.n_faces)
+        return self._last_seeding
 
     def _visible_dabs(self) -> list[Dab]:
         """The dabs, less the faces that another label has taken since."""
-        owners = self._owners()
+        owners = self._seeding().owners
         left = [Dab(label, faces[owners[faces] == label]) for label, faces in self.clicks]
         return [dab for dab in left if len(dab.faces)]
 
     def by_label(self) -> dict[int, Longs]:
         """The seeds of the labels that have any, in the labels' order."""
-        owners = self._owners()
-        faces = np.flatnonzero(owners >= 0)
-        return {int(label): faces[owners[faces] == label] for label in np.unique(owners[faces])}
+        return self._seeding().by_label
 
     @property
     def picks(self) -> list[list[int]]:
@@ -161,6 +176,13 @@ class SeedMode(Mode):
     def sketch(self) -> Segmentation | None:
         return segment(self.surface, self.picks, **self.keywords("weights")) if self.clicks else None
 
+    def is_slow_to_finish(self) -> bool:
+        return self.option("borders") != "edges" and len(self.by_label()) > 1
+
+    def finished(self, sketch: Segmentation) -> Segmentation:
+        borders = self.option("borders")
+        return sketch if borders == "edges" else smooth_borders(self.surface, sketch, flat=borders == "flat")
+
     def solids(self, fill_holes: bool) -> CutMesh:
         return split(self.surface, self.outcome.result, cap=True, fill_holes=fill_holes)
 
@@ -168,7 +190,8 @@ class SeedMode(Mode):
         """A label has the colour of its number, unless that is a neighbour's."""
         seeded = np.array(list(self.by_label()), np.int64)
         slots = seeded % len(AREAS)
-        if self.outcome.sketch is not None and seeded.max() >= len(AREAS):
+        is_solved = self.outcome.work.clicks is self.clicks and self.outcome.sketch is not None
+        if is_solved and seeded.max() >= len(AREAS):
             found = self.outcome.sketch.labels
             labels = Labels("part", "faces", np.where(found < 0, -1, seeded[found]))
             slots[found[found >= 0]] = color_slots(self.surface, labels)[found >= 0]
@@ -189,8 +212,8 @@ class SeedMode(Mode):
         drawn = seed_slot[self.mesh.face_id]
         paint[drawn >= 0] = len(AREAS) + drawn[drawn >= 0]
         decals.paint[decals.paint == seed_slot[decals.faces]] += len(AREAS)
-        for faces in self._hard_to_see().values():
-            strokes += dots(self.surface.vertices[self.surface.faces[faces]].mean(axis=1), SEEDS[seed_slot[faces[0]]])
+        for small in self._hard_to_see().values():
+            strokes += dots(self.surface.vertices[self.surface.faces[small]].mean(axis=1), SEEDS[seed_slot[small[0]]])
         return Drawing(status, strokes, paint, decals=decals)
 
     def _hard_to_see(self) -> dict[int, list[int]]:
@@ -213,8 +236,6 @@ class SeedMode(Mode):
         return "\n".join(lines)
 
     def command(self) -> list[str]:
-        if self.option("borders") == "flat":
-            return []
         seeds = [word for faces in self.picks for word in ("--seed", ",".join(map(str, faces)))]
-        smooth = ["--smooth"] * (self.option("borders") == "smooth")
-        return command_of(["segment", *seeds, *smooth], **self.keywords("weights"))
+        borders = [] if self.option("borders") == "edges" else [f"--{self.option('borders')}"]
+        return command_of(["segment", *seeds, *borders], **self.keywords("weights"))

@@ -12,7 +12,17 @@ class Board {
     this.coordinates = element("div", "meshcut-coordinates");
     this.title = element("div", "meshcut-title", setup.title);
     const home = button("Reset view", "", () => this.visibleStage.goHome(), "meshcut-home");
-    this.root = element("div", "meshcut-room", stage.canvas, this.title, this.ring, this.mark, this.tip, this.coordinates, home);
+    this.root = element(
+      "div",
+      "meshcut-room",
+      stage.canvas,
+      this.title,
+      this.ring,
+      this.mark,
+      this.tip,
+      this.coordinates,
+      home,
+    );
     if (setup.height) this.root.style.height = `min(${setup.height}px, 110cqw)`;
     stage.lineScale = LINE_SCALE;
     this.showRing(null);
@@ -63,7 +73,11 @@ class Board {
 
   highlight(target, place = null) {
     const ink = target?.kind === "loop" ? this.talk.frame.handles[target.number >> 1].color : INK;
-    this.setOverlay("highlight", target ? glowing(target.kind, target.ends, ink) : [], `${target?.kind} ${target?.number}`);
+    this.setOverlay(
+      "highlight",
+      target ? glowing(target.kind, target.ends, ink) : [],
+      `${target?.kind} ${target?.number}`,
+    );
     this.stage.canvas.dataset.over = target?.kind ?? "";
     this.tip.textContent = (place && target?.tip) || "";
     this.onhighlight?.(target);
@@ -89,7 +103,8 @@ class Board {
   showCoordinates(point) {
     const { origin, size } = this.setup;
     const decimals = Math.min(Math.max(Math.ceil(4 - Math.log10(size)), 0), 20);
-    this.coordinates.textContent = point?.map((value, axis) => (origin[axis] + size * value).toFixed(decimals)).join("  ") ?? "";
+    this.coordinates.textContent =
+      point?.map((value, axis) => (origin[axis] + size * value).toFixed(decimals)).join("  ") ?? "";
   }
 
   // The preview has a stage of its own, which can be turned but not clicked on. The last stays until the next is there.

@@ -42,7 +42,10 @@ class HandleList {
       made.onpointerleave = () => board.highlight(null);
       return (this.loops[loop] = named(made, name));
     });
-    const goTo = named(button("Go to", "", () => board.visibleStage.goTo(handle)), `Go to handle ${number}`);
+    const goTo = named(
+      button("Go to", "", () => board.visibleStage.goTo(handle)),
+      `Go to handle ${number}`,
+    );
     return element("div", "meshcut-handle", element("span", "", swatch, String(number)), ...loops, goTo);
   }
 }

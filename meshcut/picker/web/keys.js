@@ -18,7 +18,9 @@ function listenToKeys(root, actionOf) {
     const name = keyName(event);
     const isCommand = name.startsWith("ctrl+");
     const isTyping = path[0].matches("input[type=text], input[type=number]");
-    const isNotebooks = isTyping ? name === "ctrl+s" : isCommand || (event.key === "Enter" && (event.shiftKey || event.altKey));
+    const isNotebooks = isTyping
+      ? name === "ctrl+s"
+      : isCommand || (event.key === "Enter" && (event.shiftKey || event.altKey));
     root.toggleAttribute("data-lm-suppress-shortcuts", !isNotebooks);
 
     const isControls = isTyping ? name !== "ctrl+s" : !isCommand && path[0].matches("select");

@@ -4,7 +4,10 @@ class LabelBar {
   constructor(talk) {
     this.talk = talk;
     this.chips = new Map(); // by label; they are kept, since a frame may come between a press and its release
-    this.more = named(button("+", "A new label (N)", () => this.addLabel(), "meshcut-more"), "New label");
+    this.more = named(
+      button("+", "A new label (N)", () => this.addLabel(), "meshcut-more"),
+      "New label",
+    );
     this.list = element("div", "meshcut-labels", this.more);
     this.field = named(input("text", { className: "meshcut-rename", maxLength: 200 }), "Name");
     this.field.onblur = () => this.endRenaming(true);

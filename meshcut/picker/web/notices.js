@@ -13,8 +13,16 @@ class Notices {
     this.foot = element("div", "", element("div", "meshcut-foot", this.status, this.help), this.code, this.command);
 
     this.copies = named(element("select", ""), "Earlier clicks");
-    const restore = button("Restore", "", () => talk.send("recover", { number: this.copies.selectedIndex }), "meshcut-main");
-    const decline = named(button("×", "Go on without them", () => talk.send("recover", { number: null })), "Dismiss");
+    const restore = button(
+      "Restore",
+      "",
+      () => talk.send("recover", { number: this.copies.selectedIndex }),
+      "meshcut-main",
+    );
+    const decline = named(
+      button("×", "Go on without them", () => talk.send("recover", { number: null })),
+      "Dismiss",
+    );
     this.offer = element("div", "meshcut-card meshcut-offer", "Earlier work:", this.copies, restore, decline);
 
     this.trouble = element("div", "meshcut-card meshcut-trouble");
@@ -26,8 +34,9 @@ class Notices {
     this.status.textContent = frame.error || [frame.scene.status, frame.warning].filter(Boolean).join(" · ");
     this.status.dataset.kind = frame.error ? "error" : frame.warning ? "warning" : "";
     this.help.title = frame.file && `The clicks are kept in ${frame.file}`;
-    showText(this.code, showsCode && (frame.code || "# Click on the mesh first."));
-    showText(this.command, showsCode && frame.command);
+    this.help.hidden = !!this.status.dataset.kind;
+    showText(this.code, frame.code || "# Click on the mesh first.", showsCode);
+    showText(this.command, frame.command, showsCode);
     showText(this.trouble, trouble);
     this.offer.hidden = frame.copies.length === 0 || !!trouble;
     rebuildIfChanged(this.copies, frame.copies, () => frame.copies.map((caption) => new Option(caption)));
@@ -35,7 +44,7 @@ class Notices {
 }
 
 // Setting the same text again would drop the user's selection of it.
-function showText(target, text) {
-  target.hidden = !text;
+function showText(target, text, isShown = true) {
+  target.hidden = !text || !isShown;
   if (text && target.textContent !== text) target.textContent = text;
 }

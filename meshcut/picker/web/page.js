@@ -1,13 +1,16 @@
 // The link to server.py, and the start of the command's page.
 
 const HEARTBEAT = 2000; // milliseconds between the questions whether the command still runs
-const ENDED = "The command has ended, so this page takes no more clicks. Run meshcut pick again: the clicks so far are kept.";
+const ENDED =
+  "The command has ended, so this page takes no more clicks. Run meshcut pick again: the clicks so far are kept.";
 
 // The inverse of `encoded` in server.py.
 function decoded(buffer) {
   const start = 4 + new DataView(buffer).getUint32(0, true);
   const header = new TextDecoder().decode(new Uint8Array(buffer, 4, start - 4));
-  return JSON.parse(header, (_, value) => (value?.$bytes ? new DataView(buffer, start + value.$bytes[0], value.$bytes[1]) : value));
+  return JSON.parse(header, (_, value) =>
+    value?.$bytes ? new DataView(buffer, start + value.$bytes[0], value.$bytes[1]) : value,
+  );
 }
 
 class Refusal extends Error {}
@@ -27,7 +30,9 @@ class ServerLink {
   }
 
   enqueue(task) {
-    this.queue = this.queue.then(task).catch((error) => this.ontrouble(error instanceof Refusal ? error.message : ENDED));
+    this.queue = this.queue
+      .then(task)
+      .catch((error) => this.ontrouble(error instanceof Refusal ? error.message : ENDED));
   }
 
   send(event) {

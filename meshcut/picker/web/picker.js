@@ -19,7 +19,14 @@ class Picker {
     new Pointer(this.board, talk, this.toolbar);
 
     this.board.root.append(this.notices.offer);
-    const middle = element("div", "meshcut-middle", this.board.root, this.handles.root, this.saving.root, this.notices.trouble);
+    const middle = element(
+      "div",
+      "meshcut-middle",
+      this.board.root,
+      this.handles.root,
+      this.saving.root,
+      this.notices.trouble,
+    );
     const panels = [this.toolbar.root, this.labels.root, this.hint, middle, this.notices.foot];
     this.root = rooted(`meshcut-picker ${this.isPage ? "meshcut-page" : ""}`, PICKER_STYLE, ...panels);
     this.root.tabIndex = 0;
@@ -102,6 +109,7 @@ async function startPicker(host, setup, frame, link) {
   }
   const picker = new Picker(stage, setup, frame, link);
   host.replaceChildren(picker.root);
+  picker.talk.ask("copies");
   picker.talk.ask("prepare");
   return picker;
 }

@@ -124,7 +124,10 @@ class Pointer {
       move: (place) => {
         end = place;
         const ends = new Float32Array([start, end].flatMap((each) => stage.pointInFront(...each)));
-        board.showGesture([{ ends, color: WHITE, width: 6, hidden: 0 }, { ends, color: INK, width: 3, hidden: 0 }]);
+        board.showGesture([
+          { ends, color: WHITE, width: 6, hidden: 0 },
+          { ends, color: INK, width: 3, hidden: 0 },
+        ]);
       },
       end: (isKept) => {
         const runs = [[]];
@@ -134,7 +137,10 @@ class Pointer {
           else runs.push([]);
         }
         const longest = runs.reduce((best, run) => (run.length > best.length ? run : best));
-        const normal = stage.direction(end[1] - start[1], end[0] - start[0], 0).normalize().toArray();
+        const normal = stage
+          .direction(end[1] - start[1], end[0] - start[0], 0)
+          .normalize()
+          .toArray();
         if (longest.length) this.talk.send("plane", { point: longest[longest.length >> 1], normal });
         board.endGesture();
       },

@@ -10,6 +10,8 @@ const FORMATS = [
   [".json", "_picks", "Clicks, names and settings"],
 ];
 
+const UNITS = ["um", "mm", "cm", "m", "inch", "foot"];
+
 class SavePanel {
   constructor(setup, talk, onclose) {
     Object.assign(this, { setup, talk, existing: [] });
@@ -18,6 +20,9 @@ class SavePanel {
     this.path = named(input("text", { value: this.firstName, required: true, spellcheck: false }), "File");
     this.format.onchange = () => this.followFormat();
     this.path.oninput = () => this.followPath();
+    const units = [new Option("as in its file", ""), ...UNITS.map((unit) => new Option(unit))];
+    this.unit = named(element("select", "", ...units), "Unit");
+    const unit = element("label", "", "The mesh's unit", this.unit);
     this.fill = input("checkbox", { onchange: () => talk.send("fillHoles", { value: this.fill.checked }) });
     const fill = element("label", "", this.fill, "Close the mesh's own holes too");
     fill.hidden = !setup.hasHoles;
@@ -28,7 +33,7 @@ class SavePanel {
     // It takes the place of Write, so the second half of a double click on that must not count.
     this.replace = button("Replace", "", ({ detail }) => detail < 2 && this.save(this.existing), "meshcut-main");
     const buttons = element("div", "meshcut-tools", button("Close", "", onclose), this.write, this.replace);
-    this.root = element("form", "meshcut-card meshcut-save", this.format, this.path, fill, this.report, buttons);
+    this.root = element("form", "meshcut-card meshcut-save", this.format, this.path, unit, fill, this.report, buttons);
     this.root.onsubmit = (event) => {
       event.preventDefault();
       this.save([]);
@@ -47,7 +52,9 @@ class SavePanel {
 
   followFormat() {
     const typed = this.path.value.trim();
-    this.path.value = this.isTyped ? typed.slice(0, typed.length - (this.typedFormat?.length ?? 0)) + this.format.value : this.firstName;
+    this.path.value = this.isTyped
+      ? typed.slice(0, typed.length - (this.typedFormat?.length ?? 0)) + this.format.value
+      : this.firstName;
     this.tell("");
   }
 
@@ -62,7 +69,7 @@ class SavePanel {
     const typed = this.path.value.trim();
     const path = /\.[a-z0-9]{2,4}$/i.test(typed) ? typed : typed + this.format.value;
     this.tell("Writing…");
-    this.talk.send("save", { path, replace }, ({ reply, error }) => {
+    this.talk.send("save", { path, replace, unit: this.unit.value || null }, ({ reply, error }) => {
       if (reply.existing) this.tell(`Replace ${reply.names}?`, "warning", [...replace, ...reply.existing]);
       else if (reply.saved) this.tell(reply.saved);
       else this.tell(error, "error");

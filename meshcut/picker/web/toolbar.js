@@ -7,18 +7,28 @@ class Toolbar {
     this.undo = button("Undo", "Take back the last change (Ctrl+Z)", () => this.act("undo"));
     this.redo = button("Redo", "Make it again (Ctrl+Shift+Z)", () => this.act("redo"));
     this.clear = button("Clear", "Drop the clicks of this mode", () => this.act("clear"));
-    this.preview = button("Preview", "See the parts taken apart, or the handles removed (P)", () => this.togglePreview());
+    this.preview = button("Preview", "See the parts taken apart, or the handles removed (P)", () =>
+      this.togglePreview(),
+    );
     this.save = button("Save", "Write the result or the clicks to a file", () => this.toggle("showsSave"));
     this.code = button("Code", "Show the Python and the command that give this result", () => this.toggle("showsCode"));
-    const actions = [group(this.undo, this.redo, this.clear), group(this.preview, this.save, this.code)];
-    const top = element("div", "meshcut-bar", group(...this.modes.values()), element("div", "meshcut-tools", ...actions));
+    const top = element("div", "meshcut-bar", group(...this.modes.values()), group(this.preview, this.save, this.code));
 
     this.options = element("div", "meshcut-options");
     this.size = input("range", { min: 3, max: 60, value: 14, title: "Brush size" });
     this.brush = button("Brush", "Paint seeds by dragging (B, or hold Shift)", () => this.toggle("isBrush"));
-    this.remove = button("Delete point", "Delete the selected point (Delete, or right-click it)", () => this.removePoint());
-    this.tools = element("div", "meshcut-tools", this.size, this.brush, this.remove);
-    this.root = element("div", "meshcut-head", top, element("div", "meshcut-bar", this.options, this.tools));
+    this.remove = button("Delete point", "Delete the selected point (Delete, or right-click it)", () =>
+      this.removePoint(),
+    );
+    const tools = element(
+      "div",
+      "meshcut-tools",
+      this.size,
+      this.brush,
+      this.remove,
+      group(this.undo, this.redo, this.clear),
+    );
+    this.root = element("div", "meshcut-head", top, element("div", "meshcut-bar", this.options, tools));
   }
 
   get brushRadius() {
@@ -84,7 +94,9 @@ class Toolbar {
 
   controlOf({ name, caption, tip, choices }) {
     const isSwitch = choices.length === 0;
-    const control = isSwitch ? input("checkbox") : element("select", "", ...choices.map((choice) => new Option(choice)));
+    const control = isSwitch
+      ? input("checkbox")
+      : element("select", "", ...choices.map((choice) => new Option(choice)));
     control.onchange = () => this.talk.send("option", { name, value: isSwitch ? control.checked : control.value });
     const parts = isSwitch ? [control, caption] : [caption, named(control, caption)];
     return Object.assign(element("label", "", ...parts), { title: tip });

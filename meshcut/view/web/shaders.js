@@ -170,7 +170,7 @@ function decalMaterial(uniforms, hasAppearance) {
         float reach = slack + 0.5 * pixel + min(fwidth(height), 6.0 * pixel);
         ivec2 at = ivec2(gl_FragCoord.xy) * density;
         vec4 sum = colorAt(at, reach);
-        if (density == 2) sum += colorAt(at + ivec2(1, 0), reach) + colorAt(at + ivec2(0, 1), reach) + colorAt(at + 1, reach);
+        for (int i = 1; i < density * density; i++) sum += colorAt(at + ivec2(i & 1, i >> 1), reach);
         if (sum.a == 0.0) discard;
         float factor = texelFetch(relief, ivec2(gl_FragCoord.xy), 0).r;
         gl_FragColor = vec4(sum.rgb / sum.a * factor, sum.a / float(density * density));

@@ -57,14 +57,20 @@ async function showView(host, content) {
     stage.redraw();
   };
   const rows = content.legend.map((entry) =>
-    entry.shape === "bar" ? colorBar(entry, content.ramp) : legendRow(entry, "stroke" in entry && hider(strokes[entry.stroke])),
+    entry.shape === "bar"
+      ? colorBar(entry, content.ramp)
+      : legendRow(entry, "stroke" in entry && hider(strokes[entry.stroke])),
   );
 
   const title = element("div", "meshcut-title", content.title);
   if (content.title) stage.headroom = () => title.offsetTop + title.offsetHeight + 2;
   const tip = element("div", "meshcut-tip");
   const room = element("div", "meshcut-room", stage.canvas, title, tip);
-  const view = rooted("meshcut-view", "", element("div", "meshcut-frame", room, element("div", "meshcut-legend", ...rows)));
+  const view = rooted(
+    "meshcut-view",
+    "",
+    element("div", "meshcut-frame", room, element("div", "meshcut-legend", ...rows)),
+  );
   const [width, height] = layout.size;
   view.classList.toggle("meshcut-fills", layout.fills);
   view.classList.toggle("meshcut-wraps", layout.fills || width >= 520); // a small picture keeps its layout
