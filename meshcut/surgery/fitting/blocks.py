@@ -10,7 +10,7 @@ import numpy as np
 
 from ...geometry.steps import normal_of, triangle_at, vector_at
 from ...geometry.triangles import for_kernels
-from ...kernels.arrays import Floats, Longs
+from ...kernels.arrays import Floats, Longs, Mask
 from ...kernels.jit import loop, step
 from .dissection import PieceMesh
 
@@ -29,7 +29,7 @@ class Blocks(NamedTuple):
     high: Floats
     volume: Floats
     section: Floats  # (n, 3): the area by which it joins the next cell along each axis
-    neighbour: Longs  # (n, 6): the blocks that it joins, or `NO_BLOCK`
+    neighbour: Longs  # (n, 6): the blocks that it joins along each axis and then against each, or `NO_BLOCK`
 
 
 class _Tally(NamedTuple):
@@ -110,14 +110,15 @@ def _add_bit(tally: _Tally, x: int, y: int, z: int) -> None:
 
 
 @loop
-def _add_faces(tally: _Tally, points: Floats, faces: Longs) -> None:
+def _add_faces(tally: _Tally, points: Floats, faces: Longs, facing: float) -> None:
+    """Fans are given the way that their caps face, since their triangles face either way. Other faces get 0."""
     along_x, along_y, along_z = np.int64(0), np.int64(1), np.int64(2)  # literals would compile each callee thrice
     for face in range(len(faces)):
         for corner in range(3):
             for axis in range(3):
                 tally.polygons[0, corner, axis] = points[faces[face, corner], axis]
         tally.sizes[0] = 3
-        normal = normal_of(triangle_at(points, faces, face))
+        normal = normal_of(triangle_at(points, faces, face)) if facing == 0 else (facing, facing, facing)
         for x in range(*_slabs_met(tally, along_x, normal[0])):
             _clip_to_slab(tally, along_x, x)
             for y in range(*_slabs_met(tally, along_y, normal[1])):
@@ -127,7 +128,7 @@ def _add_faces(tally: _Tally, points: Floats, faces: Longs) -> None:
                     _add_bit(tally, x, y, z)
 
 
-def _tallied(points: Floats, faces: Longs, levels: list[Floats]) -> _Tally:
+def _tallied(points: Floats, faces: Longs, levels: list[Floats], facing: float) -> _Tally:
     shape = [len(along) - 1 for along in levels]
     table = np.zeros((3, max(shape) + 1))
     for row, along in zip(table, levels, strict=True):
@@ -135,46 +136,58 @@ def _tallied(points: Floats, faces: Longs, levels: list[Floats]) -> _Tally:
     low = np.full((*shape, 3), np.inf)
     polygons = np.zeros((_SPARE + 1, _MOST_CORNERS, 3))
     tally = _Tally(table, np.zeros(low.shape), np.zeros(shape), low, -low, polygons, np.zeros(_SPARE + 1, np.int64))
-    _add_faces(tally, *for_kernels(points, faces))
+    _add_faces(tally, *for_kernels(points, faces), facing)
     return tally
 
 
-def _sections(surface: _Tally, floors: _Tally, axis: int) -> tuple[Floats, Floats]:
-    """By cell, the solid's area on its low side along an axis, and on its high side."""
-    shadow = surface.shadow[..., axis]
-    high = -np.cumsum(shadow + floors.shadow[..., axis], axis=axis)
-    return high + shadow, high
+def _tallies(mesh: PieceMesh, levels: list[Floats]) -> list[_Tally]:
+    """Of a piece's faces, its floors and its ceilings."""
+    kinds = (mesh.faces, 0.0), (mesh.floors, -1.0), (mesh.ceilings, 1.0)
+    return [_tallied(mesh.points, faces, levels, facing) for faces, facing in kinds]
+
+
+def _sections(shadow: Floats) -> Floats:
+    """By cell and axis, the area by which the solid goes on into the next cell."""
+    return -np.stack([np.cumsum(shadow[..., axis], axis=axis) for axis in range(3)], axis=-1)
 
 
 def profile(mesh: PieceMesh, axis: int, levels: Floats) -> Floats:
     """The area of a piece's section at each level along an axis, but for the first and last, which are its ends."""
     lattice = [levels if other == axis else np.array([-np.inf, np.inf]) for other in range(3)]
-    tally = _tallied(mesh.points, np.vstack([mesh.faces, mesh.floors]), lattice)
-    return -np.cumsum(tally.shadow[..., axis].ravel())[:-1]
+    return -np.cumsum(sum(tally.shadow[..., axis].ravel() for tally in _tallies(mesh, lattice)))[:-1]
+
+
+def _neighbours(is_filled: Mask, joins_next: Mask) -> Longs:
+    """(n, 6): the block that each joins along each axis, and then against each. `joins_next` is by block and axis."""
+    cell = np.argwhere(is_filled)
+    block = np.full(np.add(is_filled.shape, 1), NO_BLOCK)  # with a layer beyond
+    block[tuple(cell.T)] = np.arange(len(cell))
+    ahead = block[tuple((cell[:, None] + np.eye(3, dtype=np.int64)).transpose(2, 0, 1))]
+    row, axis = np.nonzero(joins_next & (ahead != NO_BLOCK))
+    neighbour = np.full((len(cell), 6), NO_BLOCK)
+    neighbour[row, axis] = ahead[row, axis]
+    neighbour[ahead[row, axis], 3 + axis] = row
+    return neighbour
 
 
 def blocks_of(mesh: PieceMesh, levels: list[Floats]) -> Blocks:
-    """The blocks of a piece in the lattice with these levels along each axis, which start and end at its box."""
-    surface, floors = _tallied(mesh.points, mesh.faces, levels), _tallied(mesh.points, mesh.floors, levels)
+    """The blocks of a piece. The levels along each axis start and end at its box, and have those of its caps."""
+    surface, floors, ceilings = _tallies(mesh, levels)
     widths = np.stack(np.meshgrid(*map(np.diff, levels), indexing="ij"), axis=-1)
-    low_sides, high_sides = np.stack([_sections(surface, floors, axis) for axis in range(3)], axis=-1)
-    volume = surface.moment + high_sides[..., 0] * widths[..., 0]
+    section = _sections(surface.shadow + floors.shadow + ceilings.shadow)
+    on_high_side = section + ceilings.shadow
+    on_low_side = on_high_side + surface.shadow
+    volume = surface.moment + on_high_side[..., 0] * widths[..., 0]
     is_filled = volume > _ROUNDING * widths.prod(axis=-1)
 
-    cell = np.argwhere(is_filled)
+    cell = np.ascontiguousarray(np.argwhere(is_filled))
     no_area = _ROUNDING * widths[is_filled].prod(axis=-1, keepdims=True) / widths[is_filled]
-    reaches_low, reaches_high = low_sides[is_filled] > no_area, high_sides[is_filled] > no_area
-    low_corner, high_corner = (surface.levels[np.arange(3), cell + offset] for offset in (0, 1))
-
-    block = np.full(np.add(is_filled.shape, 1), NO_BLOCK)  # with a layer beyond, which -1 indexes too
-    block[tuple(cell.T)] = np.arange(len(cell))
-    steps = np.vstack([-np.eye(3, dtype=np.int64), np.eye(3, dtype=np.int64)])
-    beside = block[tuple((cell[:, None] + steps).transpose(2, 0, 1))]
+    low, high = (surface.levels[np.arange(3), cell + offset] for offset in (0, 1))
     return Blocks(
-        cell=cell.copy(),
-        low=np.where(reaches_low, low_corner, np.minimum(surface.low[is_filled], high_corner)),
-        high=np.where(reaches_high, high_corner, np.maximum(surface.high[is_filled], low_corner)),
+        cell=cell,
+        low=np.where(on_low_side[is_filled] > no_area, low, np.minimum(surface.low[is_filled], high)),
+        high=np.where(on_high_side[is_filled] > no_area, high, np.maximum(surface.high[is_filled], low)),
         volume=volume[is_filled],
-        section=high_sides[is_filled].clip(min=0),
-        neighbour=np.ascontiguousarray(np.where(np.hstack([reaches_low, reaches_high]), beside, NO_BLOCK)),
+        section=section[is_filled].clip(min=0),
+        neighbour=_neighbours(is_filled, section[is_filled] > no_area),
     )

@@ -14,7 +14,9 @@ from .blocks import NO_BLOCK, Blocks
 from .printer import LEEWAY
 
 CRUMB = 0.1  # of the mean volume of the parts: what is smaller costs more
+SURE, HOPED = 0, 1  # the cost of all that a cut leaves, and if what it takes off elsewhere can be put back
 
+_HOPE = 0.1  # the cost that is hoped for such a piece
 _WIDEST_CUT = 0.2  # the cost of the widest cut
 _SMALLEST_CRUMB = 3.0  # the further cost of a part without volume
 _UNEVENNESS = 0.004  # decides between cuts that are otherwise alike
@@ -101,7 +103,7 @@ def _add_block(blocks: Blocks, groups: Groups, block: int) -> None:
 def sweep(blocks: Blocks, groups: Groups, prices: Prices, order: Longs, axis: int, costs: Floats, root: Longs) -> None:
     """Join some blocks, which come slab by slab along an axis.
 
-    Fills in, for each slab, the cost of the groups up to it and with it, and for each block its root in the end.
+    Fills in, for each slab, both costs of the groups up to it and with it, and for each block its root in the end.
     """
     n_roots = 0
     for position in range(len(order)):
@@ -112,7 +114,7 @@ def sweep(blocks: Blocks, groups: Groups, prices: Prices, order: Longs, axis: in
         if position + 1 < len(order) and blocks.cell[order[position + 1], axis] == slab:
             continue
         n_listed, n_roots = n_roots, 0
-        costs[slab] = 0
+        total = needed = largest = main_saving = 0.0
         for block in groups.roots[:n_listed]:
             if groups.parent[block] == block:
                 groups.roots[n_roots] = block
@@ -120,7 +122,15 @@ def sweep(blocks: Blocks, groups: Groups, prices: Prices, order: Longs, axis: in
                 x = groups.high[block, 0] - groups.low[block, 0]
                 y = groups.high[block, 1] - groups.low[block, 1]
                 z = groups.high[block, 2] - groups.low[block, 2]
-                costs[slab] += cost_of_piece(prices, x, y, z, groups.volume[block])
+                cost = cost_of_piece(prices, x, y, z, groups.volume[block])
+                saving = cost - _HOPE if _grid_cells(prices.size, x, y, z) == 1 else 0.0
+                total += cost
+                needed += cost - saving
+                if groups.volume[block] > largest:
+                    largest = groups.volume[block]
+                    main_saving = saving
+        costs[SURE, slab] = total
+        costs[HOPED, slab] = needed + main_saving
     for position in range(len(order)):
         root[position] = find(groups.parent, order[position])
     for block in order:

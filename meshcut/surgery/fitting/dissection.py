@@ -18,29 +18,19 @@ from ...kernels.arrays import Array, Floats, Longs, distinct, mask_of
 from ...kernels.union_find import connected_labels
 from ..caps.filling import roughness
 from ..draft import find_pairs, rows_at
+from .merging import Contacts, SolidPiece, contacts_of
 from .outlines import ABOVE, BELOW, NO_OUTLINES, AxisPlane, Outlines, fans, halved, joined, uncancelled
 
 _NO_VOLUME = 1e-12  # of a shell's area, to the power 3/2
 
 
-class SolidPiece(NamedTuple):
-    """A connected solid, with its cavities."""
-
-    low: Floats
-    high: Floats
-    volume: float
-
-    @property
-    def extents(self) -> Floats:
-        return self.high - self.low
-
-
 class PieceMesh(NamedTuple):
-    """One piece by itself. Its caps all lie in the sides of its box."""
+    """One piece by itself."""
 
     points: Floats
     faces: Longs
     floors: Longs  # the fans of the caps that face against their axes
+    ceilings: Longs  # and of those that face along them
     neighbouring: list[AxisPlane]  # the planes of the caps that touch it
 
 
@@ -125,15 +115,17 @@ class Dissection:
 
     def mesh_of(self, piece: int) -> PieceMesh:
         own = self.outlines.take(self.outlines.of_piece(piece))
-        floors = own.take(own.pieces[:, ABOVE] == piece)
         faces = self.faces[self.piece_of_face == piece]
         is_on_cap = mask_of(own.ends, len(self.points))
         touching = distinct(self.outlines.plane[is_on_cap[self.outlines.ends[:, 0]]])
 
         is_used = is_on_cap | mask_of(faces, len(self.points))
         number = np.cumsum(is_used) - 1
-        floor_fans = fans(floors.wound_as(piece), floors.plane)
-        return PieceMesh(self.points[is_used], number[faces], number[floor_fans], [self.planes[i] for i in touching])
+        floors, ceilings = (
+            number[fans(some.wound_as(piece), some.plane)]
+            for some in (own.take(own.pieces[:, side] == piece) for side in (ABOVE, BELOW))
+        )
+        return PieceMesh(self.points[is_used], number[faces], floors, ceilings, [self.planes[i] for i in touching])
 
     def _split_edges(self, pairs: Longs, plane: AxisPlane) -> None:
         """Put a vertex where each of some edges crosses a plane."""
@@ -196,7 +188,7 @@ class Dissection:
 
         is_own = self.outlines.of_piece(piece)
         own = self.outlines.take(is_own)
-        halves = halved(own, self.points, self.normal_axes(own), side, plane.axis)
+        halves = halved(own, piece, self.points, self.normal_axes(own), side, plane.axis)
         touches = (a == 0) | (b == 0) | (c == 0)
         edges = np.vstack([_sides_of(self.faces[rows[is_above & touches]]), halves[ABOVE].wound_as(piece)])
         edges = edges[~side[edges].any(axis=1)]
@@ -214,3 +206,21 @@ class Dissection:
             section.pieces[:, half] = piece_of_vertex[ends[:, 0]]
         self.outlines = joined(self.outlines.take(~is_own), *halves, section)
         return list(range(first_new, self._n_numbered))
+
+    def contacts(self, pieces: list[int]) -> Contacts:
+        """The area by which each of some pieces meets each other one of them."""
+        outlines = self.outlines.take(np.isin(self.outlines.pieces, pieces).all(axis=1))
+        areas = area_vectors(self.points, fans(outlines.ends, outlines.plane)).sum(axis=1)  # two of the three are 0
+        return contacts_of(pieces, outlines.pieces, areas)
+
+    def merge(self, gone: int, kept: int) -> bool:
+        """Make one piece a part of another. False, and nothing is changed, if that would touch itself along an edge."""
+        is_theirs = self.outlines.of_piece(gone) | self.outlines.of_piece(kept)
+        outlines = self.outlines.take(is_theirs).with_merged(gone, kept)
+        ends = outlines.wound_as(kept)
+        if len(distinct(ends @ [len(self.points), 1])) < len(ends):  # as the black squares of a chessboard do
+            return False
+        self.outlines = joined(self.outlines.take(~is_theirs), outlines)
+        self.piece_of_face[self.piece_of_face == gone] = kept
+        self.pieces[kept] = self.pieces[kept].united(self.pieces.pop(gone))
+        return True

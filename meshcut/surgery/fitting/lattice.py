@@ -9,7 +9,8 @@ import numpy as np
 
 from ...kernels.arrays import Floats
 from .blocks import profile
-from .dissection import PieceMesh, SolidPiece
+from .dissection import PieceMesh
+from .merging import SolidPiece
 from .printer import LEEWAY, MOST_PARTS
 
 _STRETCHES = 16  # along a piece's longest side, each of which gives its narrowest place

@@ -1,78 +1,85 @@
-"""Undoing the cuts that turn out to be needless, as where a plane through a body also took the tip off a hand."""
+"""Which cuts are needless, as where a plane through a body also takes the tip off a hand.
+
+Plans and real cuts follow the same rules, so these work on the measures of pieces alone.
+"""
 
 import heapq
-from collections import defaultdict
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
 
 import numpy as np
 
-from ...geometry.triangles import area_vectors
 from ...kernels.arrays import Floats, Longs
-from .dissection import Dissection, SolidPiece
-from .outlines import ABOVE, BELOW, Outlines, fans, joined, uncancelled
-from .printer import fits
+from .outlines import AxisPlane
+from .printer import fits, plain_grid
+
+Contacts = dict[int, dict[int, float]]  # the area by which each piece meets each of its neighbours
+Merge = Callable[[int, int], bool]  # makes the first piece a part of the second, if it can
 
 
-def _contacts(dissection: Dissection) -> dict[int, dict[int, float]]:
-    """The area by which each piece meets each of its neighbours."""
-    outlines = dissection.outlines
-    areas = area_vectors(dissection.points, fans(outlines.ends, outlines.plane)).sum(axis=1)  # two of the three are 0
-    caps = outlines.caps()
-    pairs = outlines.pieces[np.unique(caps, return_index=True)[1]]
-    contacts: dict[int, dict[int, float]] = {piece: defaultdict(float) for piece in dissection.pieces}
-    for (below, above), area in zip(pairs.tolist(), np.bincount(caps, areas).tolist(), strict=True):
-        contacts[below][above] += area
-        contacts[above][below] += area
+class SolidPiece(NamedTuple):
+    """A connected solid, with its cavities."""
+
+    low: Floats
+    high: Floats
+    volume: float
+
+    @property
+    def extents(self) -> Floats:
+        return self.high - self.low
+
+    def united(self, other: "SolidPiece") -> "SolidPiece":
+        low, high = np.minimum(self.low, other.low), np.maximum(self.high, other.high)
+        return SolidPiece(low, high, self.volume + other.volume)
+
+
+def contacts_of(pieces: Iterable[int], pairs: Longs, areas: Floats) -> Contacts:
+    """Sum some areas, each between two pieces."""
+    contacts: Contacts = {piece: {} for piece in pieces}
+    count = max(contacts) + 1
+    codes, which = np.unique(np.sort(pairs, axis=1) @ [count, 1], return_inverse=True)
+    for code, area in zip(codes.tolist(), np.bincount(which, areas).tolist(), strict=True):
+        one, other = divmod(code, count)
+        contacts[one][other] = contacts[other][one] = area
     return contacts
 
 
-def _union(one: SolidPiece, other: SolidPiece) -> SolidPiece:
-    return SolidPiece(np.minimum(one.low, other.low), np.maximum(one.high, other.high), one.volume + other.volume)
-
-
-def _joined_up(outlines: Outlines, gone: int, kept: int) -> Outlines:
-    """Some outlines once two pieces are one: without the caps between them, or the edges within one cap."""
-    pieces = np.where(outlines.pieces == gone, kept, outlines.pieces)
-    left = outlines._replace(pieces=pieces).take(pieces[:, BELOW] != pieces[:, ABOVE])
-    return left.take(uncancelled(left.ends, left.caps()))
-
-
-def _touches_itself(ends: Longs) -> bool:
-    """Whether the caps of one piece have an edge twice, as the black squares of a chessboard do."""
-    return len(np.unique(ends, axis=0)) < len(ends)
-
-
-def _try_to_merge(dissection: Dissection, gone: int, kept: int, size: Floats) -> bool:
-    both = _union(dissection.pieces[gone], dissection.pieces[kept])
-    if not fits(both.extents, size):
-        return False
-    is_theirs = dissection.outlines.of_piece(gone) | dissection.outlines.of_piece(kept)
-    outlines = _joined_up(dissection.outlines.take(is_theirs), gone, kept)
-    if _touches_itself(outlines.wound_as(kept)):
-        return False
-    dissection.outlines = joined(dissection.outlines.take(~is_theirs), outlines)
-    dissection.piece_of_face[dissection.piece_of_face == gone] = kept
-    dissection.pieces[kept] = both
-    del dissection.pieces[gone]
-    return True
-
-
-def merge_pieces(dissection: Dissection, size: Floats) -> None:
-    """Join neighbours that fit together: the smallest piece first, to that with which it shares the most."""
-    contacts = _contacts(dissection)
-    waiting = [(piece.volume, number) for number, piece in dissection.pieces.items()]
-    heapq.heapify(waiting)
+def _merge_smallest_first(pieces: dict[int, SolidPiece], contacts: Contacts, movable: set[int], merge: Merge) -> None:
+    """Each goes to the neighbour with which it shares the most, of those that take it. `merge` updates `pieces`."""
+    waiting = sorted((pieces[number].volume, number) for number in movable)
     while waiting:
         _, gone = heapq.heappop(waiting)
-        if gone not in dissection.pieces:
-            continue
-        own = contacts[gone]
-        widest_first = sorted(own, key=own.__getitem__, reverse=True)
-        kept = next((other for other in widest_first if _try_to_merge(dissection, gone, other, size)), None)
+        own = contacts.get(gone, {})
+        kept = next((other for other in sorted(own, key=own.__getitem__, reverse=True) if merge(gone, other)), None)
         if kept is None:
             continue
         for other, area in contacts.pop(gone).items():
             del contacts[other][gone]
             if other != kept:
-                contacts[other][kept] += area
-                contacts[kept][other] += area
-        heapq.heappush(waiting, (dissection.pieces[kept].volume, kept))
+                contacts[other][kept] = contacts[kept][other] = contacts[kept].get(other, 0) + area
+        if kept in movable:
+            heapq.heappush(waiting, (pieces[kept].volume, kept))
+
+
+def put_back(pieces: dict[int, SolidPiece], contacts: Contacts, plane: AxisPlane, size: Floats, merge: Merge) -> None:
+    """Of the pieces that one cut gave, join all but the largest on each side to a neighbour that is no worse for it."""
+
+    def n_cells(piece: SolidPiece) -> float:
+        return float(plain_grid(piece.extents, size).prod())
+
+    def merge_if_harmless(gone: int, kept: int) -> bool:
+        is_harmless = n_cells(pieces[kept].united(pieces[gone])) <= max(n_cells(pieces[kept]), n_cells(pieces[gone]))
+        return is_harmless and merge(gone, kept)
+
+    by_volume = sorted(contacts, key=lambda number: pieces[number].volume)
+    largest = {(pieces[number].low + pieces[number].high)[plane.axis] > 2 * plane.level: number for number in by_volume}
+    _merge_smallest_first(pieces, contacts, set(contacts) - set(largest.values()), merge_if_harmless)
+
+
+def merge_what_fits(pieces: dict[int, SolidPiece], contacts: Contacts, size: Floats, merge: Merge) -> None:
+    """Join neighbours for as long as any fit together."""
+
+    def merge_if_fitting(gone: int, kept: int) -> bool:
+        return fits(pieces[kept].united(pieces[gone]).extents, size) and merge(gone, kept)
+
+    _merge_smallest_first(pieces, contacts, set(contacts), merge_if_fitting)

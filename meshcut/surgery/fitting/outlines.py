@@ -42,6 +42,12 @@ class Outlines(NamedTuple):
             (self.plane * count + self.pieces[:, BELOW]) * count + self.pieces[:, ABOVE], return_inverse=True
         )[1]
 
+    def with_merged(self, gone: int, kept: int) -> "Outlines":
+        """Once two pieces are one: without the caps between them, or the edges that are then within one cap."""
+        pieces = np.where(self.pieces == gone, kept, self.pieces)
+        left = self._replace(pieces=pieces).take(pieces[:, BELOW] != pieces[:, ABOVE])
+        return left.take(uncancelled(left.ends, left.caps()))
+
 
 NO_OUTLINES = Outlines(np.zeros((0, 2), np.int64), np.zeros(0, np.int64), np.zeros((0, 2), np.int64))
 
@@ -70,8 +76,10 @@ def fans(ends: Longs, plane: Longs) -> Longs:
     return np.column_stack([ends, ends[first[which], 0]])
 
 
-def halved(own: Outlines, points: Floats, normal_axis: Longs, side: Array, axis: int) -> tuple[Outlines, Outlines]:
-    """The outlines of what some caps have below a plane, and above it.
+def halved(
+    own: Outlines, piece: int, points: Floats, normal_axis: Longs, side: Array, axis: int
+) -> tuple[Outlines, Outlines]:
+    """The outlines of what a piece's caps have below a plane, and above it.
 
     `side` is the sign of each vertex's height over the plane, which no edge crosses. `normal_axis` is by edge.
     """
@@ -79,9 +87,11 @@ def halved(own: Outlines, points: Floats, normal_axis: Longs, side: Array, axis:
     leftward = np.cross(np.eye(3)[normal_axis], heads - tails)[:, axis]
     height = side[own.ends].sum(axis=1)
     is_above = np.where(height == 0, leftward, height) > 0
+    is_lying = (normal_axis == axis) & (height == 0)  # such a cap goes with the solid behind it
+    is_above[is_lying] = own.pieces[is_lying, ABOVE] == piece
 
     # Along the line in which a cap meets the plane, its upper half starts wherever an edge of that half ends.
-    row, end = np.nonzero(side[own.ends] == 0)
+    row, end = np.nonzero((side[own.ends] == 0) & ~is_lying[:, None])
     vertex, cap = own.ends[row, end], own.caps()[row]
     _, first, stop = np.unique(cap * len(points) + vertex, return_index=True, return_inverse=True)
     arrivals = sums(stop, is_above[row] * (2 * end - 1), len(first))

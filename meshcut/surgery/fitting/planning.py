@@ -8,17 +8,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...kernels.arrays import Floats, Longs
-from .blocks import blocks_of
-from .costs import Prices, cost_of_piece, room_for_groups, sweep
-from .dissection import PieceMesh, SolidPiece
+from ...kernels.arrays import Floats, Longs, mask_of
+from .blocks import NO_BLOCK, blocks_of
+from .costs import HOPED, SURE, Prices, cost_of_piece, room_for_groups, sweep
+from .dissection import PieceMesh
+from .merging import SolidPiece, contacts_of, put_back
 from .outlines import AxisPlane
 from .printer import fits, plain_grid
 
 _IN_LINE = 0.01  # the gain of a cut that goes on from a neighbour's, and so leaves no narrow strip of a joint
 _DENSE = 0.6  # the share of its box that a piece fills, over which a plain grid tells its cost well
 _FEW_CELLS = 4  # a dense piece with no more is played out all the same
-_SAME_COST = 0.3  # by so much a level is put back if its neighbour has been played out
+_ALIKE = 0.3  # by so much a cut is put back for each like it that is played out
 
 
 class Plan(NamedTuple):
@@ -30,8 +31,9 @@ class Plan(NamedTuple):
     then: tuple["Plan", ...]
 
     @property
-    def n_leaves(self) -> int:
-        return sum(plan.n_leaves for plan in self.then) or 1
+    def cost_of_parts(self) -> float:
+        """Without that of the cuts."""
+        return sum(plan.cost_of_parts for plan in self.then) if self.then else self.cost
 
 
 class _SlabCut(NamedTuple):
@@ -39,7 +41,19 @@ class _SlabCut(NamedTuple):
 
     axis: int
     slab: int
-    cost: float  # of the cut itself
+
+
+def _best_apart(costs: Floats, count: int) -> list[_SlabCut]:
+    """The cheapest cuts by axis and slab, but rather not those along the same axis as a cheaper one, or next to it."""
+    costs = costs.copy()
+    cuts: list[_SlabCut] = []
+    while len(cuts) < count and np.isfinite(costs.min()):
+        axis, slab = divmod(int(costs.argmin()), costs.shape[1])
+        cuts.append(_SlabCut(axis, slab))
+        costs[axis] += _ALIKE
+        costs[axis, max(slab - 1, 0) : slab + 2] += _ALIKE
+        costs[axis, slab] = np.inf
+    return cuts
 
 
 class Planner:
@@ -57,7 +71,7 @@ class Planner:
         self._played: dict[tuple[int, ...], Plan] = {}
 
     def _sweep(self, order: Longs, axis: int) -> tuple[Floats, Longs]:
-        costs = np.full(self._width, np.inf)
+        costs = np.full((2, self._width), np.inf)
         root = np.empty_like(order)
         sweep(self._blocks, self._groups, self._prices, order, axis, costs, root)
         return costs, root
@@ -65,39 +79,52 @@ class Planner:
     def _by_slab(self, members: Longs, axis: int) -> Longs:
         return members[np.argsort(self._blocks.cell[members, axis].astype(np.int16), kind="stable")]
 
-    def _choices(self, members: Longs, count: int) -> list[_SlabCut]:
-        """The cuts of some blocks that look best, but rather not those next to a better one."""
+    def _costs(self, members: Longs) -> Floats:
+        """(2, 3, slabs): both costs of each cut of some blocks."""
+        blocks = self._blocks
+        is_member = mask_of(members, len(blocks.volume) + 1)  # the last stands for `NO_BLOCK`
         areas = np.zeros((3, self._width))
-        rest = np.full((3, self._width), np.inf)
+        rest = np.full((2, 3, self._width), np.inf)
         for axis in range(3):
             order = self._by_slab(members, axis)
             below, above = self._sweep(order, axis)[0], self._sweep(order[::-1].copy(), axis)[0]
-            rest[axis, :-1] = below[:-1] + above[1:]
-            areas[axis] = np.bincount(self._blocks.cell[order, axis], self._blocks.section[order, axis], self._width)
-        own = self._prices.of_cuts(areas) - self._gain
-        total = own + rest
-        choices: list[_SlabCut] = []
-        while len(choices) < count and np.isfinite(total.min()):
-            axis, slab = divmod(int(total.argmin()), self._width)
-            choices.append(_SlabCut(axis, slab, float(own[axis, slab])))
-            total[axis, max(slab - 1, 0) : slab + 2] += _SAME_COST
-            total[axis] += _SAME_COST
-            total[axis, slab] = np.inf
-        return choices
+            rest[:, axis, :-1] = below[:, :-1] + above[:, 1:]
+            sections = blocks.section[order, axis] * is_member[blocks.neighbour[order, axis]]
+            areas[axis] = np.bincount(blocks.cell[order, axis], sections, self._width)
+        return rest + self._prices.of_cuts(areas) - self._gain
 
-    def _after(self, members: Longs, piece: SolidPiece, choice: _SlabCut) -> Plan:
-        """The plan that starts with a given cut."""
-        order = self._by_slab(members, choice.axis)
-        n_below = np.count_nonzero(self._blocks.cell[order, choice.axis] <= choice.slab)
-        groups, found = self._groups, []
+    def _halved(self, members: Longs, cut: _SlabCut) -> tuple[Longs, dict[int, SolidPiece]]:
+        """The piece of each block after a cut, and the pieces. Other blocks have `NO_BLOCK`, as has a last one."""
+        order = self._by_slab(members, cut.axis)
+        n_below = np.count_nonzero(self._blocks.cell[order, cut.axis] <= cut.slab)
+        piece_of = np.full(len(self._blocks.volume) + 1, NO_BLOCK)
         for half in (order[:n_below], order[n_below:]):
-            root_of = self._sweep(half, choice.axis)[1]
-            for root in half[root_of == half].tolist():
-                new = SolidPiece(groups.low[root].copy(), groups.high[root].copy(), float(groups.volume[root]))
-                found.append((half[root_of == root], new))
-        then = tuple(self._played_out(*group) for group in found)
-        plane = AxisPlane(choice.axis, float(self._levels[choice.axis][choice.slab + 1]))
-        return Plan(piece, choice.cost + sum(plan.cost for plan in then), plane, then)
+            piece_of[half] = self._sweep(half, cut.axis)[1]
+        low, high, volume = self._groups.low, self._groups.high, self._groups.volume
+        roots = members[piece_of[members] == members].tolist()
+        return piece_of, {root: SolidPiece(low[root].copy(), high[root].copy(), float(volume[root])) for root in roots}
+
+    def _after(self, members: Longs, piece: SolidPiece, cut: _SlabCut) -> Plan:
+        """The plan that starts with a given cut."""
+        blocks = self._blocks
+        plane = AxisPlane(cut.axis, float(self._levels[cut.axis][cut.slab + 1]))
+        piece_of, pieces = self._halved(members, cut)
+        below = members[blocks.cell[members, cut.axis] == cut.slab]
+        links = np.column_stack([below, blocks.neighbour[below, cut.axis]])
+        links = links[piece_of[links[:, 1]] != NO_BLOCK]
+        areas = blocks.section[links[:, 0], cut.axis]
+
+        def merge(gone: int, kept: int) -> bool:
+            piece_of[piece_of == gone] = kept
+            pieces[kept] = pieces[kept].united(pieces.pop(gone))
+            return True
+
+        if len(pieces) > 2:
+            put_back(pieces, contacts_of(pieces, piece_of[links], areas), plane, self._prices.size, merge)
+        area = areas[piece_of[links[:, 0]] != piece_of[links[:, 1]]].sum()
+        then = tuple(self._played_out(members[piece_of[members] == root], new) for root, new in pieces.items())
+        cost = self._prices.of_cuts(area) - self._gain[cut] + sum(plan.cost for plan in then)
+        return Plan(piece, float(cost), plane, then)
 
     def _is_settled(self, piece: SolidPiece) -> bool:
         size = self._prices.size
@@ -107,7 +134,7 @@ class Planner:
     def _played_out(self, members: Longs, piece: SolidPiece) -> Plan:
         key = (len(members), int(members.min()), int(members.sum()))
         if key not in self._played:
-            choices = [] if self._is_settled(piece) else self._choices(members, 1)
+            choices = [] if self._is_settled(piece) else _best_apart(self._costs(members)[SURE], 1)
             if choices:
                 self._played[key] = self._after(members, piece, choices[0])
             else:
@@ -115,6 +142,8 @@ class Planner:
         return self._played[key]
 
     def plans(self, piece: SolidPiece, count: int) -> list[Plan]:
-        """So many plans for the whole piece, each with another first cut. None if the lattice cannot cut it."""
+        """At most so many plans for the whole piece, each with another first cut. None if the lattice cannot cut it."""
         members = np.arange(len(self._blocks.volume))
-        return [self._after(members, piece, choice) for choice in self._choices(members, count)]
+        costs = self._costs(members)
+        cuts = _best_apart(costs[SURE], count - count // 2) + _best_apart(costs[HOPED], count // 2)
+        return [self._after(members, piece, cut) for cut in dict.fromkeys(cuts)]

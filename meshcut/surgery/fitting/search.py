@@ -5,25 +5,30 @@ is planned again on a finer lattice of its own. It keeps the rest of the earlier
 """
 
 import math
+from collections.abc import Iterable, Iterator
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
 
-from ...errors import InputError
+from ...errors import InputError, LimitError
 from ...kernels.arrays import Floats
 from ...kernels.progress import report
 from ..dowels.sizes import Dowel
 from .blocks import blocks_of
-from .costs import Prices, cost_of_piece
-from .dissection import Dissection, SolidPiece
+from .costs import CRUMB, Prices, cost_of_piece
+from .dissection import Dissection
 from .lattice import divisions, lattice_of
-from .merging import merge_pieces
+from .merging import SolidPiece, merge_what_fits, put_back
 from .outlines import AxisPlane
 from .planning import Plan, Planner
 from .printer import MOST_PARTS, fits, plain_grid
 
 _MOST_PLANS = 12  # for one piece
 _EFFORT = 1000  # the plans for each piece, times the parts of its body
+_SMALL = 0.35  # of the mean volume: such a part is cut anew together with its neighbours
+_MOST_SMALL = 6  # of those that are no crumbs
+_GAIN = 0.1  # the least by which that must lower the cost
 _MOST_CELLS = 500_000  # of a grid in which those that hold anything are counted
 
 
@@ -109,25 +114,28 @@ def _plan_for(piece: SolidPiece, plans: tuple[Plan, ...], tolerance: float) -> l
     ]
 
 
-def _cut_by_plans(dissection: Dissection, body: OversizeBody, prices: Prices) -> None:
-    size, tolerance = prices.size, dissection.tolerance
-    n_plans = int(np.clip(_EFFORT // body.n_filled, 1, _MOST_PLANS))
-    waiting: list[tuple[int, tuple[Plan, ...]]] = [(body.number, ())]
-    n_done = 0
+def _best_plan(dissection: Dissection, number: int, prices: Prices, n_plans: int, earlier: tuple[Plan, ...]) -> Plan:
+    piece, mesh = dissection.pieces[number], dissection.mesh_of(number)
+    planner = Planner(mesh, lattice_of(mesh, piece, prices.size, dissection.tolerance), prices)
+    plans = _plan_for(piece, earlier, dissection.tolerance) + planner.plans(piece, n_plans)
+    return min(plans, key=lambda plan: plan.cost, default=Plan(piece, math.inf, None, ()))
+
+
+def _follow(dissection: Dissection, number: int, plan: Plan, prices: Prices, n_plans: int) -> Iterator[None]:
+    """Cut a piece until all of it fits, starting by a plan. Yields after each cut."""
+    size = prices.size
+    waiting = [(number, plan)]
     while waiting:
-        number, earlier = waiting.pop()
-        piece = dissection.pieces[number]
-        if fits(piece.extents, size):
-            n_done += 1
-            report("cutting to fit", min(n_done, body.n_filled), body.n_filled)
-            continue
-        mesh = dissection.mesh_of(number)
-        planner = Planner(mesh, lattice_of(mesh, piece, size, tolerance), prices)
-        plans = _plan_for(piece, earlier, tolerance) + planner.plans(piece, n_plans)
-        best = min(plans, key=lambda plan: plan.cost, default=Plan(piece, 0, None, ()))
-        plane = _middle_plane([best.plane] if best.plane else _grid_planes(dissection, number, size), piece, tolerance)
-        if plane is not None:
-            waiting += [(new, best.then) for new in dissection.cut(number, plane)]
+        number, plan = waiting.pop()
+        planes = _grid_planes(dissection, number, size) if plan.plane is None else [plan.plane]
+        plane = _middle_plane(planes, dissection.pieces[number], dissection.tolerance)
+        if plane is None:
+            raise LimitError("the size is too small beside the mesh's distance from the origin; move the mesh there")
+        contacts = dissection.contacts(dissection.cut(number, plane))
+        put_back(dissection.pieces, contacts, plane, size, dissection.merge)
+        too_large = [new for new in contacts if not fits(dissection.pieces[new].extents, size)]
+        waiting += [(new, _best_plan(dissection, new, prices, n_plans, plan.then)) for new in too_large]
+        yield
 
 
 def _cut_by_grid(dissection: Dissection, body: OversizeBody, size: Floats) -> None:
@@ -140,31 +148,85 @@ def _cut_by_grid(dissection: Dissection, body: OversizeBody, size: Floats) -> No
             waiting += dissection.cut(number, plane)
 
 
-def _cost(pieces: list[SolidPiece], prices: Prices) -> float:
-    return sum(cost_of_piece(prices, *piece.extents, piece.volume) for piece in pieces)
+class _Search:
+    """The work on one body. Its pieces are those that the dissection did not have before."""
 
+    def __init__(self, whole: Dissection, body: OversizeBody, prices: Prices) -> None:
+        self._whole = whole
+        self._body = body
+        self._prices = prices
+        self._n_plans = int(np.clip(_EFFORT // body.n_filled, 1, _MOST_PLANS))
 
-def _made_to_fit(whole: Dissection, body: OversizeBody, prices: Prices) -> Dissection:
-    """By plans, unless those give more parts than a plain grid does."""
+    def _own(self, dissection: Dissection) -> list[int]:
+        return [number for number in dissection.pieces if number not in self._whole.pieces]
 
-    def own_pieces(dissection: Dissection) -> list[SolidPiece]:
-        return [piece for number, piece in dissection.pieces.items() if number not in whole.pieces]
+    def _cost(self, dissection: Dissection, numbers: Iterable[int]) -> float:
+        pieces = [dissection.pieces[number] for number in numbers]
+        return sum(cost_of_piece(self._prices, *piece.extents, piece.volume) for piece in pieces)
 
-    planned = whole.copy()
-    _cut_by_plans(planned, body, prices)
-    merge_pieces(planned, prices.size)
-    ours = own_pieces(planned)
-    if len(ours) <= body.n_filled:
-        return planned
-    plain = whole.copy()
-    _cut_by_grid(plain, body, prices.size)
-    most = max(len(own_pieces(plain)), body.n_cells)
-    merge_pieces(plain, prices.size)
-    return planned if len(ours) <= most and _cost(ours, prices) <= _cost(own_pieces(plain), prices) else plain
+    def _merged(self, dissection: Dissection) -> Dissection:
+        contacts = dissection.contacts(self._own(dissection))
+        merge_what_fits(dissection.pieces, contacts, self._prices.size, dissection.merge)
+        return dissection
+
+    def _by_plans(self) -> Dissection:
+        dissection, number, expected = self._whole.copy(), self._body.number, self._body.n_filled
+        plan = _best_plan(dissection, number, self._prices, self._n_plans, ())
+        for done, _ in enumerate(_follow(dissection, number, plan, self._prices, self._n_plans), 1):
+            report("cutting to fit", min(done, expected), expected)
+        return self._merged(dissection)
+
+    def _cut_anew(self, before: Dissection, group: tuple[int, ...]) -> Dissection | None:
+        """The dissection with some neighbours joined and cut another way, if that costs less and is no more parts."""
+        after = before.copy()
+        if not all(after.merge(other, group[0]) for other in group[1:]):
+            return None
+        if not fits(after.pieces[group[0]].extents, self._prices.size):
+            plan = _best_plan(after, group[0], self._prices, self._n_plans, ())
+            if plan.cost_of_parts > self._cost(before, group) - _GAIN:
+                return None
+            for _ in _follow(after, group[0], plan, self._prices, self._n_plans):
+                pass
+        own = self._own(after)
+        if min(after.pieces[number].volume for number in own) <= 0:  # a cut in the floor of a pocket between caps
+            return None
+        self._merged(after)
+        is_cheaper = self._cost(after, self._own(after)) <= self._cost(before, self._own(before)) - _GAIN
+        return after if is_cheaper and len(after.pieces) <= len(before.pieces) else None
+
+    def _without_small_parts(self, dissection: Dissection) -> Dissection:
+        volume = {
+            number: dissection.pieces[number].volume / self._prices.mean_volume for number in self._own(dissection)
+        }
+        small = sorted((number for number in volume if volume[number] < _SMALL), key=volume.__getitem__)
+        n_crumbs = sum(volume[number] < CRUMB for number in small)
+        for number in small[: n_crumbs + _MOST_SMALL]:
+            areas = dissection.contacts(self._own(dissection)).get(number, {})
+            widest = sorted(areas, key=areas.__getitem__, reverse=True)[:3]
+            groups = [(number, *others) for count in (1, 2) for others in combinations(widest, count)]
+            attempts = (self._cut_anew(dissection, group) for group in groups)
+            dissection = next((after for after in attempts if after is not None), dissection)
+        return dissection
+
+    def best(self) -> Dissection:
+        """By plans, unless those give more parts than a plain grid does."""
+        planned = self._by_plans()
+        self._prices = self._prices._replace(mean_volume=self._body.piece.volume / len(self._own(planned)))
+        planned = self._without_small_parts(planned)
+        n_parts = len(self._own(planned))
+        if n_parts <= self._body.n_filled:
+            return planned
+        plain = self._whole.copy()
+        _cut_by_grid(plain, self._body, self._prices.size)
+        most = max(len(self._own(plain)), self._body.n_cells)
+        plain = self._without_small_parts(self._merged(plain))
+        return min(
+            [planned, plain] if n_parts <= most else [plain], key=lambda found: self._cost(found, self._own(found))
+        )
 
 
 def cut_to_fit(dissection: Dissection, size: Floats, dowel: Dowel | None) -> Dissection:
     """A copy of a dissection in which every piece fits."""
     for body in oversize_bodies(dissection, size):
-        dissection = _made_to_fit(dissection, body, _prices(body, size, dowel))
+        dissection = _Search(dissection, body, _prices(body, size, dowel)).best()
     return dissection
