@@ -14,13 +14,15 @@ from ...geometry.inlay import rows_of_pieces
 from ...geometry.inlay.corners import cut_corners
 from ...geometry.nesting import windings
 from ...geometry.triangles import area_vectors, areas, normals, volumes_and_areas
-from ...kernels.arrays import Array, Floats, Longs, distinct, mask_of
+from ...kernels.arrays import Array, Floats, Longs, Mask, distinct, mask_of
 from ...kernels.union_find import connected_labels
 from ..caps.filling import roughness
 from ..draft import find_pairs, rows_at
+from .grazing import ways_off
 from .merging import Contacts, SolidPiece, contacts_of
 from .outlines import ABOVE, BELOW, NO_OUTLINES, AxisPlane, Outlines, fans, halved, joined, uncancelled
 
+_HAIR = 12  # in tolerances: more than the removal of thin faces closes
 _NO_VOLUME = 1e-12  # of a shell's area, to the power 3/2
 
 
@@ -156,14 +158,28 @@ class Dissection:
         self.outlines = joined(self.outlines, second_halves)
         self.outlines.ends[crossed, 1] = n_old + row[crossed]
 
+    def _settle(self, is_own: Mask, plane: AxisPlane) -> Array:
+        """Put the vertices that are near a plane on it, or off it where it grazes. Returns the side of each vertex."""
+        coordinate = self.points[:, plane.axis]
+        is_on = is_own & (abs(coordinate - plane.level) <= self.tolerance)
+        coordinate[is_on] = plane.level
+        side = np.sign(coordinate - plane.level).astype(np.int8)
+        if not is_on.any():
+            return side
+        is_on[self.outlines.ends[self.normal_axes(self.outlines) == plane.axis]] = False  # an earlier cap holds them
+        while (way := ways_off(self.faces, self.outlines, side, is_on)).any():
+            moved = np.flatnonzero(way)
+            side[moved] = way[moved]
+            coordinate[moved] += _HAIR * self.tolerance * way[moved]
+            is_on[moved] = False
+        return side
+
     def _inlay(self, piece: int, plane: AxisPlane) -> Array:
         """Split the edges of a piece that cross a plane. Returns the sign of each vertex's height over it."""
         faces = self.faces[self.piece_of_face == piece]
         around_caps = self.outlines.take(self.outlines.of_piece(piece)).wound_as(piece)
         is_own = mask_of(faces, len(self.points)) | mask_of(around_caps, len(self.points))
-        coordinate = self.points[:, plane.axis]
-        coordinate[is_own & (abs(coordinate - plane.level) <= self.tolerance)] = plane.level
-        side = np.sign(coordinate - plane.level).astype(np.int8)
+        side = self._settle(is_own, plane)
 
         a, b, c = side[faces.T]
         edges = np.vstack([_sides_of(faces[(a != b) | (b != c)]), around_caps])  # the piece has each both ways
