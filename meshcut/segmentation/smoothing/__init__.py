@@ -27,13 +27,14 @@ from .audit import Audit
 from .finer import along_tracks, between_vertices
 from .network import BorderNetwork
 from .planes import Flattener
-from .smoother import Smoother
+from .smoother import AREA_ERROR, Smoother
 from .tracer import Steps, Tracer
 from .whole_faces import nearest_parts
 
 _WITHIN = 0.02  # as a share of the root of the area
 _WITHIN_EDGES = 1.5
 _FLAT_WITHIN = 0.1
+_FLAT_AREA_ERROR = 0.2
 
 
 def smooth_borders(
@@ -57,7 +58,7 @@ def smooth_borders(
         Whatever `split` takes: a `Cut`, a `Segmentation`, or an integer for each face, input polygon or vertex.
     within : float, optional
         The farthest that a border may move. The default is 2% of the root of the area, and at least one and a half of
-        the borders' edges. A border may then move 10% of that root to become flat.
+        the borders' typical edges. A border may then move 10% of that root to become flat.
     flat : bool, default False
         Put each border in a plane near it, where one separates the same parts, and leave the others smooth. A plane
         may leave a crease, and change a part's area by up to 20%.
@@ -124,7 +125,9 @@ def _check_range(labels: Any) -> None:
 
 def _default_within(network: BorderNetwork) -> float:
     lengths = network.lengths if network.is_sharp.all() else network.lengths[~network.is_sharp]
-    return max(_WITHIN * np.sqrt(network.part_areas.sum()), _WITHIN_EDGES * float(lengths.mean()))
+    long_edge = lengths @ lengths / (lengths.sum() or 1)  # a spike of a few long edges can be most of a border
+    edge = np.clip(2 * (long_edge - lengths.mean()), lengths.mean(), long_edge)
+    return float(max(_WITHIN * np.sqrt(network.part_areas.sum()), _WITHIN_EDGES * edge))
 
 
 def _smoothed(surface: Surface, labels: Longs, within: float | None, flat: bool) -> tuple[Longs, list[Track]]:
@@ -135,11 +138,13 @@ def _smoothed(surface: Surface, labels: Longs, within: float | None, flat: bool)
     tracer = Tracer(surface)
     allowed = _default_within(network) if within is None else float(within)
     audit = Audit(network, tracer.is_near)
-    steps = Smoother(network, tracer, audit, allowed).run()
-    if within is None:
-        allowed = max(allowed, _FLAT_WITHIN * np.sqrt(network.part_areas.sum()))
-    if flat and allowed > network.lengths.mean() / 100:
-        steps = Flattener(network, tracer, audit, steps, allowed).run()
+    smoother = Smoother(network, tracer, audit, allowed)
+    steps = smoother.run()
+    reach = allowed if within is not None else max(allowed, _FLAT_WITHIN * np.sqrt(network.part_areas.sum()))
+    if flat and reach > network.lengths.mean() / 100:
+        steps = Flattener(network, tracer, audit, steps, reach).run(np.ones(network.n_borders, bool), _FLAT_AREA_ERROR)
+    elif (stuck := smoother.stuck()).any():  # as among the slivers of a machined part, where a plane may still serve
+        steps = Flattener(network, tracer, audit, steps, allowed).run(stuck, AREA_ERROR)
     return network.part_labels[nearest_parts(network, audit.parts)], _tracks_of(network, steps)
 
 

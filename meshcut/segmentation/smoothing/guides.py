@@ -65,6 +65,10 @@ def guides_of(network: BorderNetwork, strands: Strands, within: float, holds: Fl
     shares = (edges + edges[strands.previous]) / 2 / sums(strands.strand, edges)[strands.strand]
     holds = np.where(strands.is_end, _PIN, holds)
 
+    # A vertex pulls from the middle of its edges, so that the tip of a spike does not pull from its far end.
+    ahead, behind = edges[:, None], edges[strands.previous, None]
+    middles = (given + (ahead * given[strands.next] + behind * given[strands.previous]) / (ahead + behind)) / 2
+
     fitted = given
     for _ in range(_FITS):
         steps = norms(fitted[strands.next] - fitted)
@@ -73,7 +77,8 @@ def guides_of(network: BorderNetwork, strands: Strands, within: float, holds: Fl
         steps = np.maximum(steps, _LEAST_STEP * widths)
         pulls = holds * shares * lengths[strands.strand]
         spline = _spline(strands, steps, widths, pulls)
-        fitted = _without_shrinking(strands, spline.solve(pulls[:, None] * given), given, pulls)
+        targets = given + (middles - given) / np.sqrt(holds)[:, None]
+        fitted = _without_shrinking(strands, spline.solve(pulls[:, None] * targets), given, pulls)
         tangents = unit(fitted[strands.next] - fitted[strands.previous])
         holds = holds * (norms(np.cross(given - fitted, tangents)) / _LEASH).clip(1, 2) ** 6
 

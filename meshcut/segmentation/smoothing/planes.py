@@ -6,13 +6,12 @@ from itertools import product
 import numpy as np
 
 from ...geometry.vectors import norms, unit
-from ...kernels.arrays import Floats, mask_of
+from ...kernels.arrays import Floats, Mask, mask_of
 from .audit import Audit, distances
 from .network import BorderNetwork
 from .tracer import Steps, Tracer, joined
 
 _PLANAR = 1e-7  # how far a border that is flat already lies off its plane, as a share of its size
-_AREA_ERROR = 0.2  # as a share of a part
 _TILTS = np.tan(np.radians([7, 15, 25, 40]))
 _HEADINGS = 8  # of each tilt
 _SLIDES = np.array([0, 0.1, -0.1, 0.2, -0.2, 0.35, -0.35, 0.55, -0.55, 0.8, -0.8])  # as shares of the reach
@@ -39,15 +38,18 @@ def _planes_near(line: Floats, pins: Floats, reach: float) -> Floats:
         turns = np.radians(np.arange(-60, 61, 4))
         normals = np.outer(np.cos(turns), normal) + np.outer(np.sin(turns), np.cross(chord, normal))
     else:
-        normal, *axes = _frame(offsets, weights)
+        area = np.cross(line[:, 0] - centre, line[:, 1] - centre).sum(axis=0)  # spikes do not turn this
+        axes = _frame(area[None], np.ones(1))
+        normal, axes = axes[2], axes[:2]
         turns = 2 * np.pi * np.arange(_HEADINGS) / _HEADINGS
         headings = np.c_[np.cos(turns), np.sin(turns)] @ axes
-        normals = unit(np.vstack([normal, *(normal + tilt * headings for tilt in _TILTS)]))
+        normals = unit(np.vstack([normal, _frame(offsets, weights)[0], *(normal + tilt * headings for tilt in _TILTS)]))
     slides = _SLIDES[:1] if len(pins) else _SLIDES * min(reach, 2 * norms(offsets).max())
     planes = np.array([(centre + slide * normal, normal) for normal, slide in product(normals, slides)])
 
+    fits = 1 if chord.any() else (planes[:, 1] @ normal) ** 2 + 1e-9
     heights = middles @ planes[:, 1].T - np.vecdot(planes[:, 0], planes[:, 1])
-    order = np.argsort(weights @ heights**2, kind="stable")
+    order = np.argsort(weights @ heights**2 / fits, kind="stable")
     return planes[order[abs(heights).max(axis=0)[order] <= reach]][:_MOST_PLANES]
 
 
@@ -71,9 +73,11 @@ class Flattener:
         self._smooth = [smooth.where(rows) for rows in np.split(order, np.cumsum(np.bincount(border))[:-1])]
         self._planes: dict[int, Floats] = {}  # of the sections on trial
 
-    def run(self) -> Steps:
+    def run(self, is_wanted: Mask, area_error: float) -> Steps:
+        """All borders, the wanted ones flat where that changes no part's area by more than a share."""
         network = self._network
-        longest_first = np.argsort(-np.bincount(network.border, network.lengths)).tolist()
+        order = np.argsort(-np.bincount(network.border, network.lengths))
+        longest_first = order[is_wanted[order]].tolist()
         choices = {border: self._sections(border) for border in longest_first}
         tries = np.zeros(network.n_borders, np.int64)
         current = list(self._smooth)
@@ -86,18 +90,18 @@ class Flattener:
                 current[border] = self._smooth[border] if section is None else section
             steps = joined(*current)
             self._audit.update(steps, np.isin(network.border, waiting))
-            waiting = self._to_replace()
+            waiting = self._to_replace(area_error)
             if not waiting:
                 return steps
 
-    def _to_replace(self) -> list[int]:
+    def _to_replace(self, area_error: float) -> list[int]:
         """The flat borders that the audit faults. The smooth ones passed it together."""
         network = self._network
         sides = network.sides[network.first[:-1]]
         is_flat = mask_of(np.array(list(self._planes), np.int64), network.n_borders)
         at_fault = mask_of(network.border[self._audit.at_fault], network.n_borders)
         is_troubled = mask_of(sides[at_fault], len(network.part_areas))
-        is_off = ~is_troubled & (abs(self._audit.gains) > _AREA_ERROR * network.part_areas + 1e-12 * self._reach**2)
+        is_off = ~is_troubled & (abs(self._audit.gains) > area_error * network.part_areas + 1e-12 * self._reach**2)
         if not at_fault.any() and not is_off.any():
             return []
         suspects = (at_fault | is_off[sides].any(axis=1)), (is_troubled | is_off)[sides].any(axis=1), is_flat

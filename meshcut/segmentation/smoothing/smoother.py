@@ -5,19 +5,21 @@ Each fault at a dart makes its guide cling more closely to it. After a few the d
 
 import numpy as np
 
-from ...geometry.vectors import norms
+from ...geometry.groups import sums
+from ...geometry.vectors import norms, unit
 from ...kernels.arrays import Floats, Longs, Mask, mask_of
 from .audit import Audit, distances
 from .guides import Guides, guides_of, tapers
 from .network import BorderNetwork, Strands
 from .tracer import Steps, Tracer, along_edges, joined, relaxed
 
-_AREA_ERROR = 0.015  # as a share of a part
+AREA_ERROR = 0.015  # as a share of a part
 _AREA_TRIES = 3  # the shifts that may fail to restore a part's area before that counts as a fault
 _FAULTS = 6  # that freeze a dart; one at the dart itself counts twice
 _HOLD = 8.0  # the factor by which each fault makes a dart pull harder
 _PATIENCE = 10  # the rounds after which one fault is enough
-_ROOM = 1.5  # in which a curve is sought, as a multiple of the farthest that its guide is from the strand
+_ROOM = 1.5  # in which a curve is sought, as a multiple of how far its guide is from the strand
+_STUCK = 0.3  # as a share of a border
 _FEWEST_EDGES = 5  # of a part's borders; with fewer it has no zigzag
 _LEAST_ROOM = 0.05  # as a share of an edge; a border that may move less stays
 
@@ -54,7 +56,8 @@ class Smoother:
         is_alone = np.diff(network.first)[network.border] == 1
         is_tiny = (n_edges[network.sides] < _FEWEST_EDGES).any(axis=1) & (network.successor >= 0)
         is_cramped = within < _LEAST_ROOM * network.lengths
-        self._faults[network.creases(within) | is_alone | is_tiny | is_cramped] = _FAULTS
+        self._is_crease = network.creases(within)
+        self._faults[self._is_crease | is_alone | is_tiny | is_cramped] = _FAULTS
 
     def run(self) -> Steps:
         """The smooth borders."""
@@ -76,6 +79,13 @@ class Smoother:
             is_due = mask_of(network.border[is_due], network.n_borders)[network.border]
         return steps
 
+    def stuck(self) -> Mask:
+        """The long borders, clear of creases, of which the faults have frozen much."""
+        network = self._network
+        lengths = sums(network.border, network.lengths)
+        frozen = sums(network.border, network.lengths * ((self._faults >= _FAULTS) & (self._holds > 1)))
+        return (frozen > _STUCK * lengths) & (lengths > 2 * self._within) & (sums(network.border, self._is_crease) == 0)
+
     def _follow(self, is_due: Mask) -> tuple[Steps, Mask]:
         """Some borders, along edges where frozen or lost. Also the darts where a curve was lost or went too far."""
         network = self._network
@@ -87,13 +97,12 @@ class Smoother:
         taper = tapers(strands, guides)
         self._remember(strands, guides, taper)
         points = guides.points + guides.across * (self._shifts[strands.row] * taper)[:, None]
-        moves = norms(points - network.surface.points[strands.vertex])
-        radii = _ROOM * np.maximum.reduceat(moves, strands.first[:-1]) + self._within / 8
-        traced, lost = self._tracer.trace(strands, points, guides.across, radii * self._more_room(strands))
+        traced, lost = self._tracer.trace(strands, points, guides.across, self._radii(strands, guides, points))
         traced = relaxed(network.surface, traced)
 
         strand_of = np.full(len(is_due), -1)
         strand_of[strands.row] = np.where(lost[strands.strand] < 0, strands.strand, -1)
+        self._holds[is_free & (strand_of < 0)] *= _HOLD  # where it was lost says little of why
         is_astray = mask_of(strands.row[lost[lost >= 0]], len(is_due))
         moved = np.flatnonzero(strand_of >= 0)
         if len(moved):
@@ -103,9 +112,17 @@ class Smoother:
             is_astray[traced.row[from_new > self._within]] = True
         return joined(traced, along_edges(network, np.flatnonzero(is_due & (strand_of < 0)))), is_astray
 
-    def _more_room(self, strands: Strands) -> Floats:
-        """A strand that has been at fault gets more room, as it may have been lost for want of that."""
-        return np.where(np.maximum.reduceat(self._faults[strands.row], strands.first[:-1]) > 0, 1.5, 1)
+    def _radii(self, strands: Strands, guides: Guides, points: Floats) -> Floats:
+        """How far from each node its curve is sought. A strand that has been at fault may have lacked room."""
+        tangents = unit(points[strands.next] - points[strands.previous])
+        moves = norms(np.cross(points - self._network.surface.points[strands.vertex], tangents))
+        ahead, behind = strands.next, strands.previous
+        n_nodes = guides.widths.sum() / (guides.steps.sum() or 1)  # in one width
+        for _ in range(int(np.log2(2 + n_nodes))):
+            moves = np.maximum(moves, np.maximum(moves[ahead], moves[behind]))
+            ahead, behind = ahead[ahead], behind[behind]
+        was_at_fault = np.maximum.reduceat(self._faults[strands.row], strands.first[:-1]) > 0
+        return _ROOM * moves + self._within * np.where(was_at_fault, 1 / 2, 1 / 8)[strands.strand]
 
     def _remember(self, strands: Strands, guides: Guides, taper: Floats) -> None:
         leaves = strands.next != np.arange(len(strands.row))
@@ -134,7 +151,7 @@ class Smoother:
         is_free = self._faults < _FAULTS
         at_fault = self._audit.at_fault.copy()
         gains = self._audit.gains
-        is_off = abs(gains) > _AREA_ERROR * network.part_areas + 1e-12 * self._within**2
+        is_off = abs(gains) > AREA_ERROR * network.part_areas + 1e-12 * self._within**2
         is_troubled = mask_of(network.sides[at_fault], len(is_off))
         self._area_tries += is_off
         at_fault |= (is_off & (self._area_tries > _AREA_TRIES))[network.sides].any(axis=1)

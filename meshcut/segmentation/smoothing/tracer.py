@@ -97,8 +97,8 @@ class _Passed(NamedTuple):
 
 
 @loop
-def _surround(terrain: _Terrain, strands: Strands, strand: int, radius: float) -> int:
-    """Search from a strand's vertices. Returns how many vertices are within the radius."""
+def _surround(terrain: _Terrain, strands: Strands, strand: int, radii: Floats) -> int:
+    """Search from a strand's vertices. Returns how many vertices are within the radius of their nearest node."""
     search = terrain.search
     begin(search, 0)
     for node in range(strands.first[strand], strands.first[strand + 1]):
@@ -106,12 +106,11 @@ def _surround(terrain: _Terrain, strands: Strands, strand: int, radius: float) -
         terrain.home[strands.vertex[node]] = node
     count = 0
     while search.heap.size[0] > 0:
-        is_inside = search.heap.key[0] <= radius
         vertex = wide(pop(search.heap))
         terrain.is_near[vertex] = True
         if search.via[vertex] >= 0:
             terrain.home[vertex] = terrain.home[terrain.darts.tail[terrain.leaving[search.via[vertex]]]]
-        if is_inside:
+        if search.distance[vertex] <= radii[terrain.home[vertex]]:
             terrain.order[count] = vertex
             count += 1
             relax(search, terrain.network, vertex)
@@ -249,8 +248,8 @@ def _trace(terrain: _Terrain, course: _Course, strand: int, n_near: int, passed:
 
 @loop
 def _trace_all(terrain: _Terrain, course: _Course, radii: Floats, passed: _Passed, first: Longs, lost: Longs) -> None:
-    for strand in range(len(radii)):
-        n_near = _surround(terrain, course.strands, strand, radii[strand])
+    for strand in range(len(lost)):
+        n_near = _surround(terrain, course.strands, strand, radii)
         end = _trace(terrain, course, strand, n_near, passed, first[strand])
         first[strand + 1] = max(end, first[strand])
         if end <= 0:
@@ -284,18 +283,18 @@ class Tracer:
         return Steps(darts[places], shares[places], strands.row[nodes[starts]], strands.row[strands.first[strand]])
 
     def trace(self, strands: Strands, points: Floats, across: Floats, radii: Floats) -> tuple[Steps, Longs]:
-        """The curve of each guide within a radius of its strand, and the node where each was lost, or -1."""
-        first = np.zeros(len(radii) + 1, np.int64)
-        lost = np.full(len(radii), -1, np.int64)
+        """The curve of each guide within the radii of its nodes, and the node where each was lost, or -1."""
+        lost = np.full(len(strands.closed), -1, np.int64)
+        first = np.zeros(len(lost) + 1, np.int64)
         course = _Course(strands, np.ascontiguousarray(points), np.ascontiguousarray(across))
         _trace_all(self._terrain, course, radii, self._passed, first, lost)
-        strand = np.repeat(np.arange(len(radii)), np.diff(first))
+        strand = np.repeat(np.arange(len(lost)), np.diff(first))
         starts = np.flatnonzero(strand[:-1] == strand[1:])
         return self._steps(strands, starts, strand[starts]), lost
 
     def sections(self, strands: Strands, strand: int, radius: float, planes: Floats) -> list[Steps | None]:
         """One strand's curve in each plane (point, normal), or None where there is none within the radius."""
-        n_near = _surround(self._terrain, strands, strand, radius)
+        n_near = _surround(self._terrain, strands, strand, np.full(len(strands.row), radius))
         own = slice(strands.first[strand], strands.first[strand + 1])
         vertices = self._terrain.points[strands.vertex[own]]
         course = _Course(strands, np.empty((len(strands.row), 3)), np.empty((len(strands.row), 3)))
