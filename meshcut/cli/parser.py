@@ -21,6 +21,14 @@ class _Parser(ArgumentParser):
         super().__init__(allow_abbrev=False, **options)  # or every new option could break an abbreviation
         self._negative_number_matcher = re.compile(r"-\.?\d")  # argparse takes -1e-3 for an option
 
+    def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
+        """A bare `--fill-holes` may stand before a mesh, which argparse would take for its length."""
+        words = list(sys.argv[1:] if args is None else args)
+        for i, word in enumerate(words[:-1]):
+            if word == "--fill-holes" and not re.fullmatch(r"[-+]?([\d.]+(e[-+]?\d+)?|inf|nan)", words[i + 1], re.I):
+                words[i] = "--fill-holes=inf"
+        return super().parse_known_args(words, namespace)
+
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message}; see '{self.prog} --help'")
 
@@ -73,7 +81,7 @@ def _conflict(options: Namespace) -> str | None:
         return f"{'--unit' if options.unit else '--names'} goes with -o or --pieces"
     if options.no_uv and not options.pieces:
         return "--no-uv goes with --pieces"
-    if options.fill_holes and not options.cap:
+    if options.fill_holes is not False and not options.cap:
         return "--fill-holes goes with --cap"
     if options.dowels and not options.cap:
         return "--dowels goes with --cap"

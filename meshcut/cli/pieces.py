@@ -31,7 +31,12 @@ def check_folder(name: str) -> Path:
 
 
 def pieces_of(
-    surface: Surface, result: Any, *, cap: bool = False, fill_holes: bool = False, dowels: list[float] | None = None
+    surface: Surface,
+    result: Any,
+    *,
+    cap: bool = False,
+    fill_holes: bool | float = False,
+    dowels: list[float] | None = None,
 ) -> CutMesh:
     """The mesh cut along a subcommand's result. One that has cut it already has also seen to the caps."""
     from ..surgery.opening import cut_open, warn_if_whole

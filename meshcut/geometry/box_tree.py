@@ -161,3 +161,29 @@ def near_pairs(tree: BoxTree, points: Floats, others: Array, reach: float = 0.0)
     while (count := _list_pairs(tree, points, others, float(reach) ** 2, pairs)) > len(pairs):
         pairs = np.empty((count, 2), np.int64)
     return pairs[:count, 0], pairs[:count, 1]
+
+
+@loop
+def _list_touching(tree: BoxTree, points: Floats, others: Longs, outside: Array, rows: Longs) -> int:
+    """`outside` gets a bit for each side of the root's box that a point is beyond, which rules most items out."""
+    for point in range(len(points)):
+        bits = 0
+        for axis in range(3):
+            bits = 4 * bits + 2 * (points[point, axis] < tree.low[1, axis]) + (points[point, axis] > tree.high[1, axis])
+        outside[point] = bits
+    count = 0
+    for other in range(len(others)):
+        common = outside[others[other, 0]]
+        for corner in range(1, others.shape[1]):
+            common &= outside[others[other, corner]]
+        if common == 0 and next_slot(tree, START, box_of(points, others, other), 0.0) >= 0:
+            rows[count] = other
+            count += 1
+    return count
+
+
+def touching_items(tree: BoxTree, points: Floats, others: Array) -> Longs:
+    """Those of some other items whose boxes touch any leaf of the tree."""
+    points, others = for_kernels(points, others)
+    rows = np.empty(len(others), np.int64)
+    return rows[: _list_touching(tree, points, others, np.empty(len(points), np.uint8), rows)].copy()

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..kernels.arrays import Array, Floats, Longs
 from ..kernels.jit import loop, step
-from .box_tree import START, BoxTree, box_of, box_tree, next_slot
+from .box_tree import START, BoxTree, box_of, box_tree, next_slot, touching_items
 from .steps import Triangle, Vector, cross, dot, minus, norm, normal_of, vector_at
 from .triangles import for_kernels
 
@@ -166,7 +166,10 @@ def intersections(points: Floats, tested: Array, others: Array, least_fold: floa
             pairs = np.empty((count, 2), np.int64)
         return pairs[:count]
 
-    return Intersections(meetings(tested, True), meetings(for_kernels(points, others)[1], False))
+    near = touching_items(tree, points, others)
+    mixed = meetings(np.asarray(others, np.int64)[near], False)
+    mixed[:, 1] = near[mixed[:, 1]]
+    return Intersections(meetings(tested, True), mixed)
 
 
 class Piercings(NamedTuple):

@@ -50,7 +50,11 @@ def _hole_areas(surface: Surface) -> Floats:
 
 
 def _measure_bodies(surface: Surface) -> Bodies:
-    embedding, faces = surface.embedding, triangles(surface)
+    embedding, mesh = surface.embedding, surface.mesh
+    if embedding.n_components == 1 and embedding.n_holes == 0 and mesh.kept.all():  # the usual case, in one pass
+        volume, _ = volumes_and_areas(mesh.vertices, mesh.faces, np.zeros(len(mesh.faces), int), surface.points[:1])
+        return Bodies(volume, np.array([-1]), np.where(volume < 0, -1.0, 1.0))
+    faces = triangles(surface)
     component = embedding.face_component[: embedding.n_faces]
     is_open = embedding.component_holes > 0
     if is_open.any():  # the volume of a cone over an open surface depends on its apex

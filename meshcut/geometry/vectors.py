@@ -24,7 +24,7 @@ def polyline_length(points: Floats) -> float:
 
 def resolution(points: Floats) -> float:
     """A distance that parts two points for good: in float32, and for programs that round to 8 decimals."""
-    return max(4 * float(np.spacing(np.float32(min(np.abs(points).max(), 1e38)))), 4e-8)
+    return max(4 * float(np.spacing(np.float32(min(max(points.max(), -points.min()), 1e38)))), 4e-8)
 
 
 def snap_distance(points: Floats, face_size: float) -> float:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .arrays import INDEX, Indices
+from .arrays import INDEX, Array, Indices, Longs
 from .jit import loop, step
 
 
@@ -25,10 +25,8 @@ def union(parent: Indices, a: int, b: int) -> bool:
     return True
 
 
-@loop
-def _join_and_number(parent: Indices, a: Indices, b: Indices) -> int:
-    for i in range(len(a)):
-        union(parent, a[i], b[i])
+@step
+def _number_sets(parent: Indices) -> int:
     count = 0
     for item in range(len(parent)):  # a parent precedes its children, so it is numbered already
         if parent[item] == item:
@@ -37,6 +35,28 @@ def _join_and_number(parent: Indices, a: Indices, b: Indices) -> int:
         else:
             parent[item] = parent[parent[item]]
     return count
+
+
+@loop
+def _join_and_number(parent: Indices, a: Indices, b: Indices) -> int:
+    for i in range(len(a)):
+        union(parent, a[i], b[i])
+    return _number_sets(parent)
+
+
+@loop
+def _join_corners(parent: Indices, faces: Longs) -> None:
+    for face in range(len(faces)):
+        a, b, c = find(parent, faces[face, 0]), find(parent, faces[face, 1]), find(parent, faces[face, 2])
+        parent[a] = parent[b] = parent[c] = min(a, b, c)
+    _number_sets(parent)
+
+
+def vertex_components(n_vertices: int, faces: Array) -> Indices:
+    """Each vertex's set, in order of appearance, after joining the corners of each triangle."""
+    labels = np.arange(n_vertices, dtype=INDEX)
+    _join_corners(labels, np.require(faces, np.int64, ["C", "W"]))
+    return labels
 
 
 def connected_labels(n: int, a: Indices, b: Indices) -> tuple[int, Indices]:

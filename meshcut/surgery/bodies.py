@@ -12,10 +12,10 @@ from ..surface import Surface
 from .draft import Draft
 
 
-def with_cavities(result: CutMesh) -> CutMesh:
-    """A result in which each cavity belongs to the part around it."""
+def with_cavities(result: CutMesh, source: Surface) -> CutMesh:
+    """A result in which each cavity belongs to the part around it. It has the components of its source."""
     surface = result.surface
-    if surface.n_components == 1 or ((around := bodies_of(surface).around) < 0).all():
+    if source.n_components == 1 or ((around := bodies_of(surface).around) < 0).all():
         return result
     solid = np.where(around < 0, np.arange(len(around)), around)
     return changed(result, face_parts=in_order(solid[surface.face_components]))

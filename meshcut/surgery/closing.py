@@ -111,10 +111,10 @@ def separate(surface: Surface, seamed: Seamed, seams: Curves, capping: Capping |
     """Open the seams of a surface's draft."""
     draft, labels = seamed.draft, seamed.labels
     in_cavity = np.zeros(len(draft.faces), bool)
-    face_parts = sockets = None
+    face_parts = sockets = pieces = None
     if capping is not None:
         bodies = bodies_of(surface)
-        shells = Shells(surface.face_components, bodies.around)
+        shells = Shells(surface, bodies.around)
         cutting = Cutting(turned_outward(draft, surface, bodies), seamed.pairs, labels)
         closed = close_pieces(cutting, shells, capping.longest_hole)
         _warn_of(closed)
@@ -123,6 +123,8 @@ def separate(surface: Surface, seamed: Seamed, seams: Curves, capping: Capping |
         in_cavity = shells.in_cavity(draft)
         if in_cavity.any():
             face_parts = in_order(closed.solid)
+        else:
+            pieces = closed.solid
         if capping.dowel is not None:
             from .dowels.sockets import sink_sockets
 
@@ -132,6 +134,8 @@ def separate(surface: Surface, seamed: Seamed, seams: Curves, capping: Capping |
     if len(seamed.severed):
         opened = _map_to_own_side(opened, draft, seamed.severed, surface.n_vertices)
     result = changed(finish(opened, surface, seams), face_parts=face_parts, sockets=sockets)
+    if pieces is not None and face_parts is None:
+        result.surface.cached("pieces", lambda: in_order(pieces))
     if labels is None:
         return result
     return changed(result, part_labels=_part_labels(result.part_of_face[: len(labels)], labels, in_cavity))

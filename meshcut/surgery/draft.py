@@ -8,8 +8,8 @@ import numpy as np
 
 from ..kernels.arrays import Array, Floats, Longs, Mask, indices_of, mask_of
 from ..kernels.jit import loop
-from ..kernels.union_find import connected_labels
-from ..reading.convert import take
+from ..kernels.union_find import connected_labels, vertex_components
+from ..reading.convert import BY_FACE, take
 from ..reading.mesh import Attributes
 from ..repair.known import opened_mesh
 from ..repair.sides import following, pair_sides
@@ -56,7 +56,10 @@ def cap_numbers(draft: Draft) -> Longs:
 def take_attributes(draft: Draft, vertices: Array | None = None, added_faces: Array | None = None) -> Attributes:
     """The attributes of some vertices, or of all; and of all faces, and then some again. Unchanged ones are shared."""
     every: Any = slice(None)
-    faces = every if added_faces is None else np.append(np.arange(len(draft.faces)), added_faces)
+    faces = every
+    by_face = [getattr(draft.attributes, name) for name in BY_FACE] + list(draft.attributes.face_data.values())
+    if added_faces is not None and any(values is not None for values in by_face):
+        faces = np.append(np.arange(len(draft.faces)), added_faces)
     return take(draft.attributes, every if vertices is None else vertices, faces)
 
 
@@ -149,8 +152,7 @@ def with_blends(draft: Draft, nearest: Array, blend: Callable[[Array], Array]) -
 
 def components_of(draft: Draft) -> Longs:
     """By vertex, its component. An unused vertex is one by itself."""
-    a, b, c = draft.faces.T
-    return connected_labels(len(draft.vertices), np.append(a, a), np.append(b, c))[1].astype(np.int64)
+    return vertex_components(len(draft.vertices), draft.faces).astype(np.int64)
 
 
 def unglue(draft: Draft, edges: Longs) -> Draft:

@@ -22,7 +22,12 @@ from .subdivision import inlaid, split_edges
 
 
 def cut_open(
-    surface: MeshLike, curves: CurvesLike, *, cap: bool = False, fill_holes: bool = False, dowels: Numbers | None = None
+    surface: MeshLike,
+    curves: CurvesLike,
+    *,
+    cap: bool = False,
+    fill_holes: bool | float = False,
+    dowels: Numbers | None = None,
 ) -> CutMesh:
     """Cut a mesh along curves, so that each side of a curve has its own vertices.
 
@@ -38,10 +43,11 @@ def cut_open(
         `surface.edges`, or a list of those. They may touch, cross, overlap and end anywhere.
     cap : bool, default False
         Close each of `parts` into a solid, wound outwards; their volumes sum to the whole. Caps are appended and have
-        -1 in `face_map`. Nested rims share a ring-shaped cap, and a cavity stays with the solid around it. Warns where
-        a cap passes through the surface.
-    fill_holes : bool, default False
-        With `cap`, also close the holes of the input, which otherwise stay open.
+        -1 in `face_map`. Nested rims share a ring-shaped cap. A bore or a cavity that a cap meets is cut too, and any
+        other cavity stays with the solid around it. Warns where a cap passes through the surface.
+    fill_holes : bool or float, default False
+        With `cap`, also close the holes of the input, which otherwise stay open. A length closes only those whose rims
+        are no longer, such as the small holes of a scan.
     dowels : (float, float), optional
         With `cap`, a diameter and a depth: sink matching sockets of that size into both sides of each flat joint, two
         where they fit. A quarter of the diameter stays solid around and under each. Warns of a joint that gets none.

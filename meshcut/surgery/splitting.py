@@ -1,7 +1,5 @@
 """`split`: cutting a mesh where its labels change."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from ..curves.selections.labels import label_borders, label_rows
@@ -11,7 +9,7 @@ from ..geometry.midpoints import between_labels
 from ..geometry.regions import sides_along, true_labels
 from ..geometry.tracks import check_tracks
 from ..kernels.arrays import Array
-from ..results import Curves, Cut, CutMesh, Segmentation, Track
+from ..results import Curves, Cut, CutMesh, Segmentation, Track, changed
 from ..surface import Surface, load
 from ..typing import Labels, MeshLike, Numbers, On
 from .closing import Capping, Seamed, checked_capping, separate
@@ -24,7 +22,7 @@ def split(
     labels: Labels | Cut | Segmentation,
     *,
     cap: bool = False,
-    fill_holes: bool = False,
+    fill_holes: bool | float = False,
     dowels: Numbers | None = None,
     on: On | None = None,
 ) -> CutMesh:
@@ -41,8 +39,9 @@ def split(
         "object" of a 3MF file.
     cap : bool, default False
         Close each of `parts` into a solid, wound outwards; their volumes sum to the whole.
-    fill_holes : bool, default False
-        With `cap`, also close the holes of the input, which otherwise stay open.
+    fill_holes : bool or float, default False
+        With `cap`, also close the holes of the input, which otherwise stay open. A length closes only those whose rims
+        are no longer, such as the small holes of a scan.
     dowels : (float, float), optional
         With `cap`, a diameter and a depth: sink matching sockets of that size into both sides of each flat joint, two
         where they fit. A quarter of the diameter stays solid around and under each. Warns of a joint that gets none.
@@ -93,7 +92,7 @@ def _slit(surface: Surface, draft: Draft, cut: Curves, capping: Capping | None) 
     """Open a cut that separates nothing, and has the label 0 on both sides."""
     draft, pairs = inlaid(draft, cut.tracks)
     opened = separate(surface, Seamed(draft, pairs, pairs[:0]), cut, capping)
-    return replace(opened, part_labels=np.zeros(opened.part_of_face.max() + 1, np.int64))
+    return changed(opened, part_labels=np.zeros(opened.part_of_face.max() + 1, np.int64))
 
 
 def _along_tracks(draft: Draft, tracks: list[Track], nearest: Array) -> Seamed:

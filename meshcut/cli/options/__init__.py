@@ -73,5 +73,8 @@ def add_pieces(parser: ArgumentParser, *aliases: str, cap: bool = True) -> None:
     parser.add_argument("--no-uv", action="store_true", help="write them without the input's UVs and UV seams")
     if cap:
         parser.add_argument("--cap", action="store_true", help="close each piece into a solid, in every output")
-        parser.add_argument("--fill-holes", action="store_true", help="with --cap: close the input's holes too")
+        note = "with --cap: close the input's holes too, or only those with rims up to LENGTH"
+        parser.add_argument(
+            "--fill-holes", nargs="?", const=True, default=False, type=float, metavar="LENGTH", help=note
+        )
         add_dowels(parser)

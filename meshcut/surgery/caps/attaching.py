@@ -20,6 +20,7 @@ LEFT, RIGHT = 0, 1  # of a cap's darts
 class Attached(NamedTuple):
     draft: Draft
     copies: Longs  # (vertices of the caps, 2): the draft's vertex in the left and the right copy, or `HOLE`
+    vertex_of: Longs  # by opened vertex: what it has become
 
 
 def with_faces(draft: Draft, faces: Longs, donors: Longs, uv: Floats | None, marks: Longs) -> Draft:
@@ -117,4 +118,4 @@ def attach(opened: Draft, frame: Frame, caps: Caps) -> Attached:
         uv = np.stack(by_copy)[copy, triangles]
     donors = sides[triangles, copy][:, 1] // 3
     marks = cap_marks(opened, caps.cap[triangles[:, 0]])
-    return Attached(with_faces(grown, copies[triangles, copy], donors, uv, marks), copies)
+    return Attached(with_faces(grown, copies[triangles, copy], donors, uv, marks), copies, vertex_of)

@@ -108,7 +108,7 @@ def with_liners(caps: Caps, frame: Frame, dart: Longs, liners: Filling) -> Caps:
         points=added.points,
         triangles=np.argsort(rim_first)[np.vstack([caps.triangles, len(caps.point) + added.triangles])],
         point=np.append(caps.point, added.point)[rim_first],
-        cap=np.append(caps.cap, caps.n_rim + added.cap)[rim_first],
+        cap=np.append(caps.cap, caps.cap.max(initial=-1) + 1 + added.cap)[rim_first],
         near_rim=np.append(caps.near_rim, caps.n_rim + added.near_rim)[rim_first],
         is_flat=np.append(caps.is_flat, added.is_flat)[rim_first],
         dart=np.append(caps.dart, added.dart),

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...geometry.box_tree import box_tree, near_pairs
+from ...geometry.box_tree import box_tree, near_pairs, touching_items
 from ...geometry.groups import means, sums
 from ...geometry.intersections import Intersections, intersections
 from ...geometry.triangles import area_vectors, vertex_normals
@@ -21,7 +21,8 @@ from .borders import BorderDarts, open_borders
 from .cap_mesh import Caps, caps_of
 from .filling import roughness
 from .junctions import frame_of
-from .nudging import edge_sizes, nudge
+from .nearby import Nearby, edge_sizes
+from .nudging import nudge
 
 _GAP = 0.2  # by default, in the edges at the loop
 _HALVINGS = 5  # of the move of a vertex that would turn a face over, or make faces meet
@@ -75,15 +76,8 @@ def _slides(opened: Draft, caps: Caps, rims: Longs, rightward: Floats) -> Floats
     return moves * (shares / shares.sum(axis=1, keepdims=True))[caps.cap, :, None]
 
 
-def _are_turned(points: Floats, faces: Longs, moves: Floats) -> Mask:
-    """The faces that would face the other way, or nearly vanish."""
-    before = area_vectors(points, faces)
-    a, b, c = (points[faces] + moves[faces]).transpose(1, 0, 2)
-    return np.vecdot(before, np.cross(b - a, c - a) / 2) < 0.1 * np.vecdot(before, before)
-
-
-def _drag(opened: Draft, rim: Longs, moves: Floats) -> None:
-    """Move the vertices near a rim with it, less and less."""
+def _drag(opened: Draft, rim: Longs, moves: Floats) -> Longs:
+    """Move the vertices near a rim with it, less and less, and return them."""
     from scipy import sparse
     from scipy.sparse import csgraph
 
@@ -95,6 +89,7 @@ def _drag(opened: Draft, rim: Longs, moves: Floats) -> None:
     distance, _, source = csgraph.dijkstra(graph, False, rim, True, limit=reach.max(), min_only=True)
     near = np.flatnonzero((distance > 0) & (distance < reach[source.clip(min=0)]))
     moves[near] = moves[source[near]] * (1 - distance[near] / reach[source[near]])[:, None]
+    return near
 
 
 class _Flaws(NamedTuple):
@@ -106,12 +101,13 @@ class _Flaws(NamedTuple):
 
 def _flaws(closed: Draft, caps: Caps) -> _Flaws:
     is_filler = closed.face_map == FILLER
-    triangle, face = near_pairs(box_tree(caps.points, caps.faces), closed.vertices, closed.faces)
-    near = distinct(face[~is_filler[face]])
+    tree = box_tree(caps.points, caps.faces)
+    near = touching_items(tree, closed.vertices, closed.faces)
+    near = near[~is_filler[near]]
     met = intersections(closed.vertices, closed.faces[near], closed.faces[:0])
     is_flawed = mask_of(near[met.tested], len(is_filler))
-    flawed_caps = caps.cap_of_triangle[triangle[is_flawed[face]]]
-    return _Flaws(is_filler | is_flawed, mask_of(flawed_caps, caps.cap.max() + 1)[caps.cap])
+    triangle, _ = near_pairs(tree, closed.vertices, closed.faces[near[met.tested]])
+    return _Flaws(is_filler | is_flawed, np.isin(caps.cap, caps.cap_of_triangle[triangle]))
 
 
 def _clear_caps(closed: Draft, caps: Caps, flaws: _Flaws) -> None:
@@ -119,38 +115,39 @@ def _clear_caps(closed: Draft, caps: Caps, flaws: _Flaws) -> None:
     reach = edge_sizes(caps.points, caps.faces)
     reach[: len(closed.vertices)] = 0
     reach[caps.point[flaws.is_beyond_help]] = 0
-    others = closed.faces[~flaws.is_ignored] if flaws.is_ignored.any() else closed.faces
-    nudge(caps.points, caps.faces, others, reach, _ROOM)
+    nudge(caps.points, Nearby(caps.points, caps.faces, closed.faces, flaws.is_ignored), reach, _ROOM)
 
 
 class _Gap:
     """The moves that draw the copies of the caps apart. Each vertex makes a share of its own."""
 
-    def __init__(self, capped: Draft, is_ignored: Mask, moves: Floats, least_share: Floats) -> None:
+    def __init__(self, capped: Draft, is_ignored: Mask, moving: Longs, moves: Floats, least_share: Floats) -> None:
         """`is_ignored` is by face of the surface, which the caps follow."""
         self.capped = capped
-        self.moving = np.flatnonzero((norms(moves) > 0) | (least_share > 0))
+        self.moving = moving
         self.moves = moves
-        self.moves[self.moving] += roughness(capped.vertices[self.moving], len(self.moving))
+        self.moves[moving] += roughness(capped.vertices[moving], len(moving))
         self.least_share = least_share
         self.share = np.ones(len(moves))
+        self._points = capped.vertices.copy()
 
-        rows = rows_at(capped.faces, mask_of(self.moving, len(moves)))
+        rows = rows_at(capped.faces, mask_of(moving, len(moves)))
         self.on_surface = capped.faces[rows[rows < len(is_ignored)]]
-        is_heeded = np.append(~is_ignored, np.ones(len(capped.faces) - len(is_ignored), bool))
-        self.tested = capped.faces[rows[is_heeded[rows]]]
-        is_heeded[rows] = False
-        self.others = capped.faces.compress(is_heeded, axis=0)
+        is_ignored = np.pad(is_ignored, (0, len(capped.faces) - len(is_ignored)))
+        self.tested = capped.faces[rows[~is_ignored[rows]]]
+        is_ignored[rows] = True
+        self.nearby = Nearby(self.points(), self.tested, capped.faces, is_ignored)
 
     def points(self) -> Floats:
-        points = self.capped.vertices.copy()
+        """The vertices after the moves, in an array that the next call overwrites."""
         share = np.maximum(self.share[self.moving], self.least_share[self.moving])
-        points[self.moving] += share[:, None] * self.moves[self.moving]
-        return points
+        self._points[self.moving] = self.capped.vertices[self.moving] + share[:, None] * self.moves[self.moving]
+        return self._points
 
     def turned(self, points: Floats) -> Longs:
-        """The faces of the surface that some points turn over."""
-        return self.on_surface[_are_turned(self.capped.vertices, self.on_surface, points - self.capped.vertices)]
+        """The faces of the surface that some points would make face the other way, or nearly vanish."""
+        before, after = (area_vectors(some, self.on_surface) for some in (self.capped.vertices, points))
+        return self.on_surface[np.vecdot(before, after) < 0.1 * np.vecdot(before, before)]
 
     def spare_slivers(self) -> None:
         for _ in range(_HALVINGS):
@@ -159,18 +156,15 @@ class _Gap:
                 break
             self.share[turned] /= 2
 
-    def _meetings(self) -> Intersections:
-        return intersections(self.points(), self.tested, self.others)
-
     def narrow_at_crossings(self) -> Intersections:
         """Halve the moves at faces that meet, as often as that leaves the fewest."""
-        best = met = self._meetings()
+        best = met = self.nearby.meetings(self.points())
         best_share = self.share.copy()
         for _ in range(_HALVINGS):
             if met.total == 0:
                 break
             self.share[self.tested[met.tested]] /= 2
-            met = self._meetings()
+            met = self.nearby.meetings(self.points())
             if met.total < best.total:
                 best = met
                 best_share = self.share.copy()
@@ -195,7 +189,7 @@ def part_along(closed: Draft, loops: Longs, gap: float | None) -> Parted:
     caps = caps_of(closed, frame, None)
     flaws = _flaws(closed, caps)
     _clear_caps(closed, caps, flaws)
-    capped, copies = attach(opened, frame, caps)
+    capped, copies, _ = attach(opened, frame, caps)
     rims = copies[: caps.n_rim]
 
     local = _local_lengths(closed, caps)
@@ -206,10 +200,9 @@ def part_along(closed: Draft, loops: Longs, gap: float | None) -> Parted:
     moves[copies] = width[:, None, None] * _slides(opened, caps, rims, _rightward(closed, darts, caps))
     least_share = np.zeros(len(moves))
     least_share[copies] = (least / width)[:, None]
-    if gap is not None:
-        _drag(opened, rims.ravel(), moves)
+    moving = copies.ravel() if gap is None else np.append(copies, _drag(opened, rims.ravel(), moves))
 
-    opening = _Gap(capped, flaws.is_ignored, moves, least_share)
+    opening = _Gap(capped, flaws.is_ignored, moving, moves, least_share)
     if gap is None:
         opening.spare_slivers()
     met = opening.narrow_at_crossings()
@@ -219,7 +212,7 @@ def part_along(closed: Draft, loops: Longs, gap: float | None) -> Parted:
         reach = np.zeros(len(points))
         reach[copies] = (local * ~flaws.is_beyond_help)[:, None]
         reach[rims] *= _RIM_REACH
-        met = nudge(points, opening.tested, opening.others, reach)
+        met = nudge(points, opening.nearby, reach)
 
     crossings = points[opening.tested[distinct(met.tested)]].mean(axis=1)
     forced = float(width[width > wanted].max(initial=0))

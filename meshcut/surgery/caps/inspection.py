@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...geometry.groups import sums
+from ...geometry.groups import means, sums
 from ...geometry.intersections import intersections
 from ...geometry.triangles import normals
 from ...geometry.vectors import unit
@@ -15,6 +15,7 @@ from ...repair.sides import following
 from ..draft import Draft
 from .cap_mesh import Caps
 from .junctions import Frame
+from .nearby import Nearby
 
 _LEAST_ANGLE = 0.03  # radians between a cap and the face beside it
 _LEAST_FLAT_ANGLE = 1e-3  # the same for a flat cap, which is worth keeping so
@@ -72,8 +73,10 @@ class Inspector:
 
     def __init__(self, draft: Draft, frame: Frame, caps: Caps, is_exempt: Mask) -> None:
         """`is_exempt` marks the rim vertices of caps that may lie outside the solid."""
-        self.draft = draft
         self.faces = caps.faces
+        self.cap = caps.cap_of_triangle
+        self.is_flat = caps.is_flat[caps.triangles[:, 0]]
+        self.nearby = Nearby(caps.points, self.faces, draft.faces)
         self.n_fixed = len(draft.vertices)
         self.wedges = _wedges(draft, frame, caps, is_exempt)
 
@@ -85,19 +88,28 @@ class Inspector:
         triangle, corner = np.nonzero(free >= 0)
         return connected_labels(leader.max() + 1, leader[triangle], free[triangle, corner])[1][leader].astype(np.int64)
 
+    def _is_flat_enough(self, crossing: Mask, is_wrong: Mask) -> Mask:
+        """By wedge: its cap is flat, meets nothing and is mostly well inside, so it only passes a thin spot."""
+        cap = self.cap[self.wedges.triangle]
+        is_inside = means(cap, is_wrong.astype(float))[cap] < 0.5
+        return self.is_flat[self.wedges.triangle] & is_inside & ~np.isin(cap, self.cap[crossing])
+
     def faults(self, points: Floats, chosen: Mask | None = None) -> Faults:
-        """Those of all triangles, or of the `chosen` ones among themselves."""
+        """Those of all triangles, or of only the `chosen` ones."""
         count = len(self.faces)
         chosen = np.ones(count, bool) if chosen is None else chosen
         rows = np.flatnonzero(chosen)
-        met = intersections(points, self.faces[rows], self.draft.faces)
-        triangle, face = met.mixed.T
-        remedy = -unit(sums(rows[triangle], normals(points, self.draft.faces[face]), count))
+        surface = self.nearby.faces(points)
+        met = intersections(points, self.faces[rows], np.vstack([surface, self.faces[~chosen]]))
+        crossing = mask_of(rows[met.tested], count)
+        triangle, face = met.mixed[met.mixed[:, 1] < len(surface)].T
+        remedy = -unit(sums(rows[triangle], normals(points, surface[face]), count))
 
         wedges = self.wedges
         angle = _angles(wedges.axes, points[wedges.apex] - wedges.origin)
         is_wrong = chosen[wedges.triangle] & ((angle < wedges.margin) | (angle > wedges.angle - wedges.margin))
+        is_wrong &= ~self._is_flat_enough(crossing, is_wrong)
         half = wedges.angle[is_wrong, None] / 2
         along_left, under_left = wedges.axes[is_wrong].transpose(1, 0, 2)
         remedy[wedges.triangle[is_wrong]] += np.cos(half) * along_left + np.sin(half) * under_left
-        return Faults(mask_of(rows[met.tested], count), mask_of(wedges.triangle[is_wrong], count), remedy)
+        return Faults(crossing, mask_of(wedges.triangle[is_wrong], count), remedy)

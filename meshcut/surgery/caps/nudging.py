@@ -8,20 +8,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...geometry.box_tree import START, BoxTree, box_of, box_tree, boxes_touch, near_pairs, next_slot
-from ...geometry.groups import means
-from ...geometry.intersections import APART, FLAT_FOLD, Intersections, corners_of, depth_of_meeting, intersections
+from ...geometry.box_tree import START, BoxTree, box_of, boxes_touch, next_slot, touching_items
+from ...geometry.intersections import APART, FLAT_FOLD, Intersections, corners_of, depth_of_meeting
 from ...geometry.steps import plus_scaled, store, vector_at
-from ...geometry.triangles import for_kernels
-from ...geometry.vectors import norms, unit
+from ...geometry.vectors import unit
 from ...kernels.arrays import Floats, Longs, Mask, distinct, mask_of
 from ...kernels.jit import loop
 from ...kernels.union_find import connected_labels
 from ..draft import rows_at
+from .nearby import Nearby, swept_tree
 
 _ROUNDS = 40
 _PATIENCE = 5  # rounds in which the crossings must fall
 _GAIN = 0.8  # to this share
+_FEW = 20  # pairs of faces, which are cheap to try for longer
+_SOME = 150  # pairs, which are always worth a try
+_CROWDED = 0.1  # pairs for each tested face; only noise, or a mesh that passes through itself, has more
 _HOPELESS = 80  # free vertices in one knot of crossings; more are no local matter
 _RADII = np.repeat([1 / 64, 1 / 16, 1 / 4, 1 / 2, 1], 8)  # of the trial moves, as shares of a vertex's reach
 _TOLL = 0.05  # of a vertex's reach
@@ -76,31 +78,22 @@ def _try_moves(near: _Neighbourhood, points: Floats, moves: Floats) -> None:
         store(points, vertex, best)
 
 
-def _swept_tree(points: Floats, faces: Longs, reach: Floats) -> BoxTree:
-    """The tree of the boxes in which faces stay while each point moves by up to its reach."""
-    corners, margins = points[faces], reach[faces][..., None]
-    diagonals = np.stack([(corners - margins).min(axis=1), (corners + margins).max(axis=1)], axis=1)
-    return box_tree(diagonals.reshape(-1, 3), np.arange(2 * len(faces)).reshape(-1, 2))
-
-
 def _neighbourhood(points: Floats, tested: Longs, others: Longs, vertices: Longs, reach: Floats) -> _Neighbourhood:
     is_moving = mask_of(vertices, len(points))
     reach = reach * is_moving
-    swept = _swept_tree(points, tested[rows_at(tested, is_moving)], reach)
-    close = [faces[distinct(near_pairs(swept, points, faces)[1])] for faces in (tested, others)]
+    swept = swept_tree(points, tested[rows_at(tested, is_moving)], reach)
+    close = [faces[touching_items(swept, points, faces)] for faces in (tested, others)]
     faces = np.vstack(close)
 
     face, corner = np.nonzero(is_moving[faces])
     owner = faces[face, corner]
     order = np.argsort(owner, kind="stable")
     first = np.searchsorted(owner[order], np.append(vertices, len(points)))
-    return _Neighbourhood(faces, _swept_tree(points, faces, reach), vertices, reach[vertices], first, face[order])
+    return _Neighbourhood(faces, swept_tree(points, faces, reach), vertices, reach[vertices], first, face[order])
 
 
 def _in_large_knots(tested: Longs, met: Intersections, is_free: Mask) -> Mask:
     """The vertices of faces that meet, where many such faces hang together."""
-    if met.total == 0:
-        return np.zeros(len(is_free), bool)
     faces = tested[met.tested]
     tails = np.append(faces[:, [0, 0]], tested[met.ours[:, 0], 0])
     heads = np.append(faces[:, 1:], tested[met.ours[:, 1], 0])
@@ -108,21 +101,17 @@ def _in_large_knots(tested: Longs, met: Intersections, is_free: Mask) -> Mask:
     return np.bincount(knot, is_free)[knot] > _HOPELESS
 
 
-def edge_sizes(points: Floats, faces: Longs) -> Floats:
-    """By point, the mean length of its edges among some faces."""
-    tails, heads = faces.ravel(), np.roll(faces, -1, axis=1).ravel()
-    return means(tails, norms(points[tails] - points[heads]), len(points))
-
-
-def nudge(points: Floats, tested: Longs, others: Longs, reach: Floats, least_fold: float = FLAT_FOLD) -> Intersections:
+def nudge(points: Floats, nearby: Nearby, reach: Floats, least_fold: float = FLAT_FOLD) -> Intersections:
     """Move points in place until the tested faces meet nothing, or that seems hopeless. Returns what still meets.
 
-    In a round each point moves by up to its `reach`, which is 0 for a fixed one. All faces at the others are tested.
+    In a round each point moves by up to its `reach`, which is 0 for a fixed one.
     """
-    tested, others = for_kernels(points, tested)[1], for_kernels(points, others)[1]
+    tested = nearby.tested
     rng = np.random.default_rng(0)
     is_free: Mask = reach > 0
-    best = met = intersections(points, tested, others, least_fold)
+    best = met = nearby.meetings(points, least_fold)
+    if met.total == 0 or met.total > max(_SOME, _CROWDED * len(tested)):
+        return met
     is_free &= ~_in_large_knots(tested, met, is_free)
     best_points = points[is_free]
     last_gain = 0
@@ -130,11 +119,11 @@ def nudge(points: Floats, tested: Longs, others: Longs, reach: Floats, least_fol
     for done in range(_ROUNDS):
         vertices = distinct(tested[met.tested].ravel())
         vertices = vertices[is_free[vertices]]
-        if len(vertices) == 0 or done - last_gain > _PATIENCE:
+        if len(vertices) == 0 or done - last_gain > (_PATIENCE if best.total > _FEW else 3 * _PATIENCE):
             break
         moves = _RADII[:, None] * unit(rng.normal(size=(len(_RADII), 3)))
-        _try_moves(_neighbourhood(points, tested, others, vertices, reach), points, moves)
-        met = intersections(points, tested, others, least_fold)
+        _try_moves(_neighbourhood(points, tested, nearby.faces(points), vertices, reach), points, moves)
+        met = nearby.meetings(points, least_fold)
         if met.total < best.total:
             best = met
             best_points = points[is_free]

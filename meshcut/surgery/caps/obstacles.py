@@ -34,6 +34,8 @@ class CapTriangles(NamedTuple):
     ahead: Longs
     shell: Longs  # the component that has the rim
     is_flat: Mask
+    is_crossing: Mask
+    nearby: Longs  # the draft's faces that they may meet
 
 
 class _Severed(NamedTuple):
@@ -55,11 +57,12 @@ class _Sections(NamedTuple):
 
 
 def _severed(cutting: Cutting, caps: CapTriangles) -> _Severed:
-    vertices, faces = cutting.draft.vertices, cutting.draft.faces
+    vertices, faces = cutting.draft.vertices, cutting.draft.faces[caps.nearby]
     corners = caps.points[caps.faces]
     shift = resolution(corners) * OBLIQUE_FRAME[0] / 8  # off the vertices that lie in a cap's plane
-    near = near_pairs(box_tree(caps.points, caps.faces), vertices, faces, float(norms(shift)))
-    triangle, tail, head = piercings(corners + shift, vertices, faces, near)
+    rows = np.flatnonzero(caps.is_crossing)
+    row, face = near_pairs(box_tree(caps.points, caps.faces[rows]), vertices, faces, float(norms(shift)))
+    triangle, tail, head = piercings(corners + shift, vertices, faces, (rows[row], face))
 
     def with_group(points: Longs, triangles: Longs) -> Longs:
         return caps.group[triangles] * len(caps.points) + points

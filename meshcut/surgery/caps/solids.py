@@ -6,33 +6,42 @@ from typing import NamedTuple
 import numpy as np
 
 from ...geometry.groups import sums
-from ...geometry.vectors import norms
+from ...geometry.vectors import norms, resolution
 from ...kernels.arrays import Array, Floats, Longs, Mask, mask_of
+from ...surface import Surface
 from ..draft import Draft, components_of
 from .attaching import attach
 from .borders import HOLE, Cutting, open_borders
 from .cap_mesh import caps_of, with_liners
 from .inspection import Inspector
 from .junctions import Frame, frame_of
-from .liners import can_be_lined, liners
-from .nudging import edge_sizes, nudge
+from .liners import LinerLayer, liner_caps, liner_layers
+from .nearby import edge_sizes
+from .nudging import nudge
 from .obstacles import CapTriangles, cut_through
 from .pinches import with_pinches_joined
 from .spacing import spaced
 from .untangling import untangle
-from .volumes import FIXED, inflated, solids_of, with_hollows
+from .volumes import FIXED, inflated, joined_by_caps, solids_of, with_hollows
+
+_HAIR = 2  # of the resolution
 
 
 class Shells(NamedTuple):
     """The components of the input."""
 
-    of_face: Longs  # by face of the input
+    surface: Surface
     around: Longs  # by component: the one whose cavity it is, or -1
 
-    def in_cavity(self, draft: Draft) -> Mask:
+    def of_faces(self, draft: Draft) -> Longs:
         """By face of a draft without caps."""
+        if len(self.around) == 1:
+            return np.zeros(len(draft.faces), np.int64)
+        return self.surface.face_components[draft.face_map]
+
+    def in_cavity(self, draft: Draft) -> Mask:
         is_cavity = self.around >= 0
-        return is_cavity[self.of_face[draft.face_map]] if is_cavity.any() else np.zeros(len(draft.faces), bool)
+        return is_cavity[self.of_faces(draft)] if is_cavity.any() else np.zeros(len(draft.faces), bool)
 
 
 class Closed(NamedTuple):
@@ -64,36 +73,53 @@ class _Closing:
         self.opened, self.borders, self.n_shut = open_borders(self.closed, cutting.seams)
         self.n_old = len(self.closed.faces)
         self.piece_of_vertex = components_of(self.opened)
-        self.piece = self.piece_of_vertex[self.opened.faces[:, 0]]
+        self.piece = self.piece_of_vertex.take(self.opened.faces[:, 0])
         self.n_pieces = int(self.piece_of_vertex.max()) + 1
 
         # Without labels the pieces stand in for them, and any two rings may nest.
         self.label = self.piece if cutting.labels is None else _ranks(cutting.labels)
-        self.nest_by = np.zeros_like(self.piece) if cutting.labels is None else self.label
+        self.nest_by = np.zeros(self.n_old, np.int64) if cutting.labels is None else self.label
         darts = with_pinches_joined(self.closed, self.borders, self.borders.beside(self.nest_by))
         frame = frame_of(self.closed, darts, darts.beside(self.label), len(self.opened.vertices))
 
         is_by_open_hole = _rims_left_open(frame, longest_hole)[frame.rim[np.arange(len(frame.rim)) ^ 1]]
         self.open_faces = darts.side[is_by_open_hole[: frame.n_borders]] // 3
         self.frame = frame._replace(forward=frame.forward[~is_by_open_hole[frame.forward]])
-        self.span(np.zeros(self.n_pieces, bool))
+        self.span([])
 
-    def span(self, is_lined: Mask) -> None:
-        """Make the caps. The pieces that are lined get a copy of themselves for one."""
+    def span(self, layers: list[LinerLayer]) -> None:
+        """Make the caps, and inspect them."""
         frame = self.frame
-        piece = frame.darts.beside(self.piece)
-        by_liner = (piece != HOLE) & is_lined[piece]
-        spanned = frame._replace(forward=frame.forward[~by_liner[frame.forward] & ~by_liner[frame.forward ^ 1]])
-        self.caps = caps_of(self.closed, spanned, self.nest_by)
-        if is_lined.any():
-            rim = np.flatnonzero(by_liner)
-            faces = self.opened.faces[is_lined[self.piece]]
-            sunk = liners(self.closed, self.opened, faces, self.piece_of_vertex, frame.darts, rim)
+        by_liner = np.zeros(len(frame.rim), bool)
+        for layer in layers:
+            by_liner[layer.rim] = by_liner[layer.rim ^ 1] = True
+        self.caps = caps_of(self.closed, frame._replace(forward=frame.forward[~by_liner[frame.forward]]), self.nest_by)
+        for rim, liner_of_piece in layers:
+            liner = liner_of_piece[self.piece]
+            faces = self.closed.faces[liner >= 0]
+            obstacles = np.vstack([self.closed.faces, self.caps.faces])
+            sunk = liner_caps(self.caps.points, faces, liner[liner >= 0], frame.darts.point[rim], obstacles)
             self.caps = with_liners(self.caps, frame, rim, sunk)
+        piece = frame.darts.beside(self.piece)
         self.inspector = Inspector(self.closed, frame, self.caps, piece[self.caps.dart] == piece[self.caps.dart ^ 1])
         self.faults = self.inspector.faults(self.caps.points)
+        if (self.faults.crossing & self.inspector.is_flat).any():
+            self._lift_flat_caps()
         self.crossing = self.faults.crossing
+        self.spanned_nearby = self.inspector.nearby.rows(self.caps.points)
         self.spanned_points = self.caps.points[len(self.closed.vertices) :].copy()
+
+    def _lift_flat_caps(self) -> None:
+        """Move flat caps by a hair where that clears them, as off a ridge that touches their plane."""
+        points, inspector = self.caps.points, self.inspector
+        given = points.copy()
+        reach = np.zeros(len(points))
+        reach[inspector.faces[inspector.is_flat]] = _HAIR * resolution(points[inspector.faces])
+        reach[: inspector.n_fixed] = 0
+        met = nudge(points, inspector.nearby, reach)
+        not_cleared = inspector.faces[np.isin(inspector.cap, inspector.cap[met.tested])]
+        points[not_cleared] = given[not_cleared]
+        self.faults = inspector.faults(points)
 
     @property
     def n_crossing(self) -> int:
@@ -107,7 +133,7 @@ class _Closing:
         rows = np.flatnonzero(mask_of(group[self.crossing], group.max() + 1)[group])
         vertex = self.caps.triangles[rows, 0]
         dart = self.caps.dart[self.caps.near_rim[vertex]]
-        shell = self.shells.of_face[self.closed.face_map]
+        shell = self.shells.of_faces(self.closed)
         triangles = CapTriangles(
             points=np.vstack([self.closed.vertices, self.spanned_points]),
             faces=self.inspector.faces[rows],
@@ -116,6 +142,8 @@ class _Closing:
             ahead=self.frame.darts.beside(self.label, dart),
             shell=self.frame.darts.beside(shell, dart),
             is_flat=self.caps.is_flat[vertex],
+            is_crossing=self.faults.crossing[rows],
+            nearby=self.spanned_nearby,
         )
         around = self.shells.around
         body = np.where(around < 0, np.arange(len(around)), around)
@@ -125,16 +153,17 @@ class _Closing:
         points, faces = self.caps.points, self.inspector.faces
         reach = edge_sizes(points, faces)
         reach[: len(self.closed.vertices)] = 0
-        self.crossing = mask_of(nudge(points, faces, self.closed.faces, reach).tested, len(faces))
+        self.crossing = mask_of(nudge(points, self.inspector.nearby, reach).tested, len(faces))
 
     def _mend_and_attach(self) -> None:
         if self.faults.either.any():
             untangle(self.inspector, self.caps.points, self.faults)
             self._nudge()
-        self.draft = self.opened
+        self.draft, solid = self.opened, self.piece_of_vertex
         if len(self.caps.triangles):
-            self.draft, self.copies = attach(self.opened, self.frame, self.caps)
-        self.solids = solids_of(self.draft, self.n_old)
+            self.draft, self.copies, vertex_of = attach(self.opened, self.frame, self.caps)
+            solid = joined_by_caps(self.draft, self.n_old, self.piece_of_vertex, vertex_of)
+        self.solids = solids_of(self.draft, self.n_old, solid)
 
     def _having(self, faces: Array | slice) -> Mask:
         """The solids that have any of some faces of the draft."""
@@ -151,9 +180,8 @@ class _Closing:
             return
         solid = self.solids.of_vertex[self.draft.faces[: self.n_old, 0]]
         wanted = mask_of(self.piece[is_empty[solid]], self.n_pieces)
-        is_lined = can_be_lined(self.borders, self.piece, self.label, wanted)
-        if is_lined.any():
-            self.span(is_lined)
+        if layers := liner_layers(self.borders, self.piece, self.label, wanted):
+            self.span(layers)
             self._mend_and_attach()
 
     def _place_cavities(self) -> None:
@@ -188,7 +216,7 @@ class _Closing:
         return Closed(
             draft=replace(self.draft, vertices=vertices),
             cutting=self.cutting,
-            solid=self.solids.of_vertex[self.draft.faces[:, 0]],
+            solid=self.solids.of_vertex.take(self.draft.faces[:, 0]),
             n_shut=self.n_shut,
             n_empty=int(np.count_nonzero(self.is_sealed & (self.solids.volume <= 0))),
             crossings=crossings.mean(axis=1),

@@ -15,6 +15,7 @@ from ..draft import Draft, faces_at, rows_at
 _NOTICEABLE = 0.05  # of an edge: a mesh that would need more is too small, or too far away, for float32
 _SAMPLES = 1000  # faces, to tell the length of an edge
 _TRIES = 6
+_HASH = np.array([0x3C6EF372FE94F82B, 0x1B873593CC9E2D51, 0x2545F4914F6CDD1D])
 
 
 class Spaced(NamedTuple):
@@ -24,7 +25,14 @@ class Spaced(NamedTuple):
 
 def _repeated(vertices: Floats, solid: Longs) -> Longs:
     """The vertices that float32 and 8 decimals put on an earlier one of the same solid. An unused one is a solid."""
-    first = first_equal(vertices.astype(np.float32).astype(float).round(8))
+    rounded = vertices.astype(np.float32).astype(float)
+    rounded.round(8, out=rounded)
+    rounded += 0.0  # which turns -0.0 into 0.0
+    bits = rounded.view(np.int64)
+    hashes = np.sort((bits ^ bits >> 32) @ _HASH + solid)
+    if (hashes[1:] != hashes[:-1]).all():  # as is usual, and quick to see
+        return np.zeros(0, np.int64)
+    first = first_equal(rounded)
     is_later = first != np.arange(len(first))
     shared = np.flatnonzero(is_later | mask_of(first[is_later], len(first)))
     _, earliest = np.unique(first[shared] * (solid.max() + 1) + solid[shared], return_index=True)

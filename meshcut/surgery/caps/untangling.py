@@ -54,9 +54,10 @@ class _Untangler:
             if not is_active.any():
                 break
             report(_TASK, done, _ROUNDS)
-            moves = self.is_free & is_active[self.group]
-            points[self.used[moves]] += self._step(points[self.used], faults)[moves]
-            faults = self.inspector.faults(points, is_active[self.inspector.group])
+            step = self._step(points[self.used], faults)
+            moves = self.is_free & is_active[self.group] & step.any(axis=1)
+            points[self.used[moves]] += step[moves]
+            faults = self.inspector.faults(points, moves[self.faces].any(axis=1))
 
             count = self.tally(faults.either)
             is_better = is_active & (count < fewest)

@@ -9,7 +9,8 @@ from ...geometry.nesting import windings_of_shells
 from ...geometry.triangles import area_vectors, volumes_and_areas
 from ...geometry.vectors import resolution
 from ...kernels.arrays import Floats, Longs, Mask
-from ..draft import Draft, components_of
+from ...kernels.union_find import vertex_components
+from ..draft import Draft
 
 FIXED = -1  # in place of a point that may move
 
@@ -37,10 +38,22 @@ def _apexes(draft: Draft, solid: Longs, count: int) -> Floats:
     return draft.vertices[vertex]
 
 
-def solids_of(draft: Draft, n_old: int) -> Solids:
-    """Measure a draft whose first `n_old` faces are not caps."""
-    solid = components_of(draft)
-    by_face = solid[draft.faces[:, 0]]
+def joined_by_caps(draft: Draft, n_old: int, piece: Longs, vertex_of: Longs) -> Longs:
+    """By vertex of a capped draft, its component, given each opened vertex's piece and what it has become."""
+    n_pieces = piece.max() + 1
+    node = np.full(len(draft.vertices), -1)
+    node[vertex_of] = piece
+    is_new = node < 0
+    n_nodes = n_pieces + np.count_nonzero(is_new)
+    node[is_new] = np.arange(n_pieces, n_nodes)
+    merged = np.flatnonzero(node[vertex_of] != piece)  # one vertex has come of two pieces
+    links = np.stack([piece[merged], piece[merged], node[vertex_of[merged]]], axis=1)
+    return vertex_components(n_nodes, np.vstack([node[draft.faces[n_old:]], links])).astype(np.int64).take(node)
+
+
+def solids_of(draft: Draft, n_old: int, solid: Longs) -> Solids:
+    """Measure a draft whose first `n_old` faces are not caps. `solid` is the component of each vertex."""
+    by_face = solid.take(draft.faces[:, 0])
     apexes = _apexes(draft, solid, solid.max() + 1)
     volume, area = volumes_and_areas(draft.vertices, draft.faces[:n_old], by_face[:n_old], apexes)
     cap_volume, cap_area = volumes_and_areas(draft.vertices, draft.faces[n_old:], by_face[n_old:], apexes)

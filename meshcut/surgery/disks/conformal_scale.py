@@ -74,7 +74,9 @@ class ConformalScale:
             conductance *= _share_of_step(surface.points, patch, tail, head)
         links = scipy.sparse.csr_array((conductance, (patch[tail], patch[head])), (len(self.areas),) * 2)
         self.links = links + links.T
-        self.links.data = np.maximum(self.links.data, _LOOSEST)
+        if len(self.areas) < n or np.abs(cotangents).max() >= _STEEPEST / 2:
+            # Between whole, sound triangles the negative weights are right, and the matrix is definite with them.
+            self.links.data = np.maximum(self.links.data, _LOOSEST)
         self.laplacian = scipy.sparse.diags_array(self.links.sum(axis=1)) - self.links
 
     def area_ratios(self, on_seam: Mask) -> Floats:

@@ -16,6 +16,7 @@ from .conformal_scale import ConformalScale
 
 SHRUNK = 0.1  # the ratio of areas below which a place counts as shrunk
 TOLERATED = 0.05  # the share of a component's area that may be
+_AIM = 0.9 * TOLERATED  # measured by faces, the share differs a little from ours by vertices
 _MARGIN = 1.1  # flattenings differ a little in how they measure the scale
 _MOST_ROUNDS = 64
 
@@ -118,7 +119,7 @@ class TipFinder:
             ratios = self.scale.area_ratios(seams.vertices)
             shares = self._shares(ratios < SHRUNK * _MARGIN)
             tips, areas = self._worst(seams, ratios)
-            tips = tips[(shares[component[tips]] > TOLERATED) & (areas > 0)]
+            tips = tips[(shares[component[tips]] > _AIM) & (areas > 0)]
             if len(tips) == 0 or len(rounds) == _MOST_ROUNDS:
                 break
             rounds.append(tips)
@@ -129,7 +130,7 @@ class TipFinder:
                 f"{left:.0%} of a disk still shrinks over ten times when it is flattened; "
                 "allow more edges, or set tips to a larger count"
             )
-        return self._thinned(rounds, np.maximum(shares, TOLERATED)) if len(rounds) > 1 else seams
+        return self._thinned(rounds, np.maximum(shares, _AIM)) if len(rounds) > 1 else seams
 
     def _thinned(self, rounds: list[Indices], allowed: Floats) -> Seams:
         """Each round has at most one tip on a component, so all components are tried at once."""

@@ -58,6 +58,10 @@ def remove_handles(
 
     Notes
     -----
+    Caps and moved rims are checked against the surface. Where they would cross it, the gap is narrowed or the loop's
+    vertices are moved a little. Failing that another loop is cut, unless `loops` is given. A crossing that remains
+    gives a warning that says where.
+
     The cost is a few times that of one `homology_basis`; with `loops` it is linear.
 
     Examples
@@ -88,7 +92,7 @@ def remove_handles(
         cut_chosen(state, chosen_loops(surface, loops, mode, costs, limit))
     _warn_of(state, mode)
     seams = state.seams("greedy" if loops is None else "given")
-    return with_cavities(finish(state.without_fillers(), surface, seams))
+    return with_cavities(finish(state.without_fillers(), surface, seams), surface)
 
 
 def _warn_of(state: Operation, mode: str) -> None:

@@ -96,8 +96,12 @@ class Operation:
 
     def _source_darts(self, pairs: Longs) -> Indices:
         """For some edges of the draft, from tail to head, the source's dart that each copies, or -1."""
-        source, (u, v) = self.source, self.draft.vertex_map[pairs].T
-        edge = find_pairs(source.edges, u, v, source.n_vertices)
+        source = self.source
+        u, v = self.draft.vertex_map[pairs].T
+        tails = source.embedded_vertices(u)
+        is_tail = mask_of(tails[tails >= 0], source.embedding.n_vertices)
+        candidates = distinct(np.flatnonzero(is_tail.take(source.embedding.tail)) >> 1)
+        edge = np.append(candidates, -1)[find_pairs(source.pairs(candidates), u, v, source.n_vertices)]
         dart = 2 * edge + (source.walk_vertices(2 * edge.astype(INDEX)) != u)
         return np.where((edge >= 0) & self.is_copy[pairs].all(axis=1), dart, -1).astype(INDEX)
 

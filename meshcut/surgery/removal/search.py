@@ -18,6 +18,10 @@ from ...surface import Surface
 from .operation import TASK, Operation
 
 _REFUSALS = 6  # rounds in which loops may be refused
+_LARGE = 100_000  # edges, from which a first search for short loops pays
+_FEW = 8  # handles, up to which they may well all be small
+_SHORT = 0.1  # of the root of the number of edges, in edges
+_SAMPLES = 1000
 
 
 def _uncrossed(surface: Surface, loops: list[Indices]) -> list[Indices]:
@@ -76,7 +80,15 @@ class LoopSearch:
         return self._light_loops(weights) if self.mode == "shortest" else self._loops_of_kind(weights)
 
     def _light_loops(self, weights: Floats) -> list[Indices]:
-        return _uncrossed(self.state.current, self.state.light_loops(weights, self.limit))
+        """Where all handles are small, their long loops are never searched for."""
+        state = self.state
+        if len(weights) > _LARGE and state.genus <= _FEW:
+            short = _SHORT * weights[:: len(weights) // _SAMPLES].mean() * np.sqrt(len(weights))
+            if short < self.limit:
+                loops = _uncrossed(state.current, state.light_loops(weights, short))
+                if len(loops) == state.genus:
+                    return loops
+        return _uncrossed(state.current, state.light_loops(weights, self.limit))
 
     def _loops_of_kind(self, weights: Floats) -> list[Indices]:
         """The simple tunnel or handle loops under the limit, ascending; if none is simple, any one loop.

@@ -41,10 +41,16 @@ class _Chart(NamedTuple):
     triangles: Longs
 
 
-def _smoothed(points: Floats, width: float) -> Floats:
-    from scipy import ndimage
+def _around_ring(values: Floats, weights: Floats) -> Floats:
+    """The weighted sums of the values in a window about each corner of one ring."""
+    radius = len(weights) // 2
+    return np.convolve(values[np.arange(-radius, len(values) + radius) % len(values)], weights, "valid")
 
-    return ndimage.gaussian_filter1d(points, width, axis=0, mode="wrap")
+
+def _smoothed(points: Floats, width: float) -> Floats:
+    radius = int(4 * width + 0.5)
+    bell = np.exp(-((np.arange(-radius, radius + 1) / width) ** 2) / 2)
+    return np.stack([_around_ring(axis, bell / bell.sum()) for axis in points.T], axis=1)
 
 
 def _parted_at_pinches(shadow: Floats, rings: Rings) -> Floats:
@@ -61,15 +67,13 @@ def _parted_at_pinches(shadow: Floats, rings: Rings) -> Floats:
 
 def _smoothed_near(shadow: Floats, rings: Rings, kinked: Mask, width: float) -> Floats | None:
     """The shadow, smoothed around the sides that start at `kinked` corners. None if a ring is too short for that."""
-    from scipy import ndimage
-
     kinked = kinked | kinked[rings.before]
     shadow = shadow.copy()
     for ring in np.unique(rings.ring[kinked]).tolist():
         corners = rings.corners(ring)
         if 8 * width > max(len(corners), 8):
             return None
-        is_near = ndimage.maximum_filter1d(kinked[corners], 2 * int(width) + 1, mode="wrap")
+        is_near = _around_ring(kinked[corners].astype(float), np.ones(2 * int(width) + 1)) > 0
         shadow[corners[is_near]] = _smoothed(shadow[corners], width)[is_near]
     return shadow
 
