@@ -43,8 +43,9 @@ RUNS = [
     ("clean", f"{PRETZEL}", []),
     ("segment", f"{CRITTER}", [CAP, SMOOTH, f"{CAP} {SMOOTH}", "--method=necks", "--method=creases"]),
     ("segment --seed", f"0 --seed 2000 {CRITTER}", [CAP]),
-    ("refine", f"{CRITTER} --labels labels.txt", [CAP]),
-    ("split", f"{CRITTER} --labels labels.txt", [CAP]),
+    ("refine", f"{CRITTER} --labels labels.txt", [CAP, SMOOTH]),
+    ("split", f"{CRITTER} --labels labels.txt", [CAP, SMOOTH, f"{CAP} {SMOOTH}"]),
+    ("fit", f"{CRITTER} --size 1 1 1", []),
 ]
 
 

@@ -146,10 +146,10 @@ def one_material(attributes: Attributes, *, is_final: bool = False) -> tuple[Any
     Several textures are packed into an atlas, which moves the UVs. Plain materials become face colours.
     `is_final` warns if the atlas is blurrier than the textures, which are then lost.
     """
-    import trimesh
-
     if attributes.face_material is None or not attributes.materials:
         return (attributes.materials[0] if attributes.materials else None), attributes
+    import trimesh
+
     used, which = np.unique(attributes.face_material, return_inverse=True)
     if (used < 0).all():
         return None, attributes

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 from numba.core import event
 
+from conftest import ROOT
 from meshcut.cli import main
 from meshcut.cli.precompile import ahead, catalog, worker
 from meshcut.embedding import Darts, decomposition
@@ -17,6 +18,17 @@ from meshcut.kernels.arrays import read_only
 from meshcut.kernels.threads import SETTING
 
 PAIR_UP = "embedding.decomposition:_pair_up:0"
+
+
+def test_a_capped_cut_imports_only_what_it_uses(tmp_path):
+    outputs = [word for suffix in ("stl", "obj", "3mf") for word in ("-o", tmp_path / f"{{part}}.{suffix}")]
+    words = ["cut", ROOT / "assets" / "pretzel.ply", "--ends", "--cap", "--pieces", tmp_path, *outputs]
+    script = "import sys; from meshcut.cli import main; assert main(sys.argv[1:]) == 0; print(*sys.modules)"
+    imported = set(subprocess.check_output([sys.executable, "-c", script, *words], text=True).splitlines()[-1].split())
+    ours = {
+        f"meshcut.{name}" for name in ("view", "segmentation", "parts_model", "solvers.cover", "reading.formats.obj")
+    }
+    assert "meshcut.surgery.caps" in imported and not imported & {"trimesh", "scipy.spatial", "PIL", *ours}
 
 
 def test_the_catalog_is_mostly_current():
