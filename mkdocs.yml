@@ -46,8 +46,10 @@ nav:
       - segmentation.md
       - refining.md
       - proofs.md
+      - topology.md
       - viewing.md
       - formats.md
+      - pyvista.md
       - batches.md
   - Looking up:
       - reference.md

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Hashable, Sequence
 from functools import cached_property
 from itertools import chain
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from .kernels.jit import loop
 from .reading.graphs import from_networkx, is_networkx
 from .reading.mesh import CleanMesh, Repair
 from .repair import read
-from .typing import EdgeWeight, MeshLike, Numbers, Polygons, Rotation
+from .typing import EdgeWeight, GraphLike, MeshLike, Numbers, Polygons, Rotation
 
 T = TypeVar("T")
 
@@ -149,7 +149,7 @@ class Surface:
         return cls._assemble(*embed_polygons(given), None, GraphData(given.vertices))
 
     @classmethod
-    def from_networkx(cls, graph: Any, *, weight: EdgeWeight = "weight") -> "Surface":
+    def from_networkx(cls, graph: GraphLike, *, weight: EdgeWeight = "weight") -> "Surface":
         """A planar graph, with each component on a sphere.
 
         Parameters
@@ -210,7 +210,7 @@ class Surface:
         1
         """
         if is_networkx(rotation, "PlanarEmbedding"):
-            return cls.from_networkx(rotation)
+            return cls.from_networkx(cast(GraphLike, rotation))
         _refuse_networkx(rotation, "a rotation system")
         embedding = from_rotation(rotation)
         vertices = np.arange(embedding.n_vertices, dtype=INDEX)

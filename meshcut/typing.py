@@ -45,6 +45,12 @@ class _HasPoints(Protocol):
     def faces(self) -> Any: ...
 
 
+class _HasIsDirected(Protocol):
+    """A networkx graph."""
+
+    def is_directed(self) -> bool: ...
+
+
 class _HasEdgeMask(Protocol):
     """`Curves` or a `Cut`."""
 
@@ -91,6 +97,8 @@ Rotation: TypeAlias = Sequence[Sequence[Any] | NDArray[Any]] | Mapping[int, Sequ
 """For each vertex, its neighbours or `(neighbour, key)` pairs in counterclockwise order."""
 Polygons: TypeAlias = Sequence[Indices] | NDArray[np.integer[Any]]
 """For each face, the vertices around it."""
+GraphLike: TypeAlias = _HasIsDirected
+"""A networkx `Graph`, `MultiGraph` or `PlanarEmbedding`."""
 EdgeWeight: TypeAlias = Hashable | Callable[[Any, Any, dict[str, Any]], float] | None
 """The attribute of a networkx graph's edges that is their weight, or a function of an edge's ends and attributes."""
 

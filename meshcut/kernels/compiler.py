@@ -9,7 +9,7 @@ from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 
 
-class _Library(JITCodeLibrary):
+class _LeanLibrary(JITCodeLibrary):
     def add_ir_module(self, ir_module: Any) -> None:
         """The wrapper that unpacks Python's arguments is not optimised, and so gets no second copy of the kernel."""
         if ir_module.name == "wrapper":
@@ -26,6 +26,6 @@ class _Library(JITCodeLibrary):
 
 class LeanCompiler(Compiler):
     def compile_extra(self, func: Any) -> Any:
-        self.state.library = _Library(self.state.targetctx.codegen(), func.__qualname__)
+        self.state.library = _LeanLibrary(self.state.targetctx.codegen(), func.__qualname__)
         self.state.library.enable_object_caching()
         return super().compile_extra(func)

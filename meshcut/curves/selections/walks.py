@@ -17,7 +17,7 @@ class ClosedWalk(NamedTuple):
     component: int | None  # None if it has no vertex
 
 
-class _Steps(NamedTuple):
+class _DartChoices(NamedTuple):
     """Step i of a walk can take any of the darts `darts[first[i]:first[i] + choices[i]]`."""
 
     darts: Longs
@@ -25,7 +25,7 @@ class _Steps(NamedTuple):
     choices: Longs
 
 
-def _steps(surface: Surface, ring: Indices, edges: Array | None) -> _Steps:
+def _steps(surface: Surface, ring: Indices, edges: Array | None) -> _DartChoices:
     """The darts from each vertex of a ring to the next, among some edges or all. A loop has its even dart only."""
     embedding = surface.embedding
     if edges is None:
@@ -40,10 +40,10 @@ def _steps(surface: Surface, ring: Indices, edges: Array | None) -> _Steps:
     known, wanted = code(embedding.tail[darts], embedding.tail[darts ^ 1]), code(ring, np.roll(ring, -1))
     order = np.argsort(known, kind="stable")
     first = np.searchsorted(known[order], wanted)
-    return _Steps(darts[order], first, np.searchsorted(known[order], wanted, side="right") - first)
+    return _DartChoices(darts[order], first, np.searchsorted(known[order], wanted, side="right") - first)
 
 
-def _chosen(steps: _Steps) -> Indices:
+def _chosen(steps: _DartChoices) -> Indices:
     """Parallel edges are taken in turn, as for homology. A step with no dart stays where it is."""
     first, choices = steps.first[steps.choices > 0], steps.choices[steps.choices > 0]
     if (choices > 1).any():
@@ -53,7 +53,7 @@ def _chosen(steps: _Steps) -> Indices:
     return steps.darts[first].astype(INDEX)
 
 
-def _warn_of_parallels(surface: Surface, steps: _Steps, name: str) -> None:
+def _warn_of_parallels(surface: Surface, steps: _DartChoices, name: str) -> None:
     """Warn if it matters which of some parallel edges a step takes."""
     forks = np.flatnonzero(steps.choices > 1)
     for at in forks[np.unique(steps.first[forks], return_index=True)[1]]:
