@@ -1,25 +1,35 @@
 """Score `segment` on categories that its models have not seen: python training/score.py DATA WORK
 
-WORK is where `fit.py` left its models. Prints the Rand error by category, and draws WORK/CATEGORY.png: for each mesh a
-person's parts, then those of the three calls. `--weights concavity` scores the method that has no model.
+WORK is where `fit.py` left its models. Prints the Rand error by category, and what a second click mends. Draws
+WORK/CATEGORY.png: for each mesh a person's parts, then those of the three calls. `--weights concavity` scores the
+method that has no model. The errors of each mesh are kept in WORK/scores: delete that to score again.
 """
 
 import argparse
 import tempfile
 from collections import defaultdict
+from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
-from fit import folds_of
-from people import clicks_of, name_of, rand_error, read
+from people import clicks_of, rand_error, read
 from PIL import Image
+from workshop import Workshop
 
 import meshcut
-from meshcut.parts_model import shapes
-from meshcut.segmentation.learned import inference
+from meshcut.segmentation.links import links_of
 
-COLUMNS = ("people", "nothing", "count", "clicks")
+COLUMNS = ("people", "nothing", "count", "first person's clicks", "everyone's clicks")
+SHOWN = 4  # labellings of each mesh
 TILE = 200  # pixels
+NOTICED = 0.01  # the least share of the faces in a wrong region that gets a second click
+
+
+class Trial(NamedTuple):
+    errors: list  # by column
+    labellings: list  # the first person's, then those of the three calls
+    second_click: tuple | None  # the share of the wrong region that it mends, and the errors before and after
 
 
 def error(labels, drawn):
@@ -30,17 +40,43 @@ def error(labels, drawn):
     return rand_error(np.arange(len(table)), table)
 
 
-def tried(surface, people, weights):
-    """For each column, a labelling and its error. The first person with two parts or more clicks."""
-    counts, faces = [len(np.unique(labels)) for labels in people], surface.numbering.face_id
-    clicker = next(labels for labels, count in zip(people, counts, strict=True) if count > 1)
-    free, counted = (
-        meshcut.segment(surface, parts=n, weights=weights).labels for n in (None, np.bincount(counts).argmax())
+def middles(surface, labels):
+    faces = surface.numbering.face_id
+    return faces[clicks_of(surface, labels[faces])].tolist()
+
+
+def second_click(surface, wanted, found, segment):
+    """Click in the middle of the largest wrong region, for the label that it should have."""
+    mistake = np.where(found != wanted, wanted, -1)
+    piece = surface.by_face(links_of(surface, surface.lengths).pieces(mistake[surface.numbering.face_id]))
+    region = piece == np.bincount(piece + 1, mistake >= 0).argmax() - 1
+    if (region & (mistake >= 0)).mean() < NOTICED:
+        return None
+    seeds = [[face] for face in middles(surface, wanted)]
+    click = middles(surface, region)[1]
+    seeds[wanted[click]].append(click)
+    mended = segment(seeds).labels
+    return (mended == wanted)[region].mean(), error(found, wanted), error(mended, wanted)
+
+
+def trial_of(path, weights):
+    surface, people = read(path)
+    people = [np.unique(labels, return_inverse=True)[1] for labels in people]
+    segment = partial(meshcut.segment, surface, weights=weights)
+    free = segment().labels
+    counted = segment(parts=np.bincount([labels.max() + 1 for labels in people]).argmax()).labels
+    clickers = [labels for labels in people if labels.max() > 0]
+    clicked = [segment(middles(surface, labels)).labels for labels in clickers]
+    by_clicker = [error(found, wanted) for found, wanted in zip(clicked, clickers, strict=True)]
+    errors = [
+        np.mean([error(a, b) for i, a in enumerate(people) for b in people[:i]]),
+        *(np.mean([error(found, labels) for labels in people]) for found in (free, counted)),
+        by_clicker[0],
+        np.mean(by_clicker),
+    ]
+    return Trial(
+        errors, [clickers[0], free, counted, clicked[0]], second_click(surface, clickers[0], clicked[0], segment)
     )
-    clicked = meshcut.segment(surface, faces[clicks_of(surface, clicker[faces])], weights=weights).labels
-    among = [error(a, b) for i, a in enumerate(people) for b in people[:i]]
-    errors = [np.mean(among), *(np.mean([error(found, each) for each in people]) for found in (free, counted))]
-    return [np.unique(clicker, return_inverse=True)[1], free, counted, clicked], [*errors, error(clicked, clicker)]
 
 
 def picture(surface, labels, title):
@@ -50,11 +86,33 @@ def picture(surface, labels, title):
 
 
 def contact_sheet(tiles):
-    across = 2 * len(COLUMNS)
+    across = 2 * SHOWN
     sheet = Image.new("RGB", (across * TILE, -(-len(tiles) // across) * TILE), "white")
     for i, tile in enumerate(tiles):
         sheet.paste(tile.resize((TILE, TILE)), (i % across * TILE, i // across * TILE))
     return sheet
+
+
+def tiles_of(path, name, trial):
+    surface = read(path)[0]
+    titles = [
+        f"{word} {value:.0f}" for word, value in zip((name, "nothing", "count", "clicks"), trial.errors, strict=False)
+    ]
+    return [picture(surface, labels, title) for labels, title in zip(trial.labellings, titles, strict=True)]
+
+
+def print_scores(trials):
+    """`trials` has a list for each category."""
+    means = {category: np.mean([trial.errors for trial in own], axis=0) for category, own in trials.items()}
+    print("| category |", " | ".join(COLUMNS), "|\n" + "| --- " * (1 + len(COLUMNS)) + "|")
+    for category, row in (*means.items(), ("mean", np.mean(list(means.values()), axis=0))):
+        print(f"| {category} |", " | ".join(f"{value:.2f}" for value in row), "|")
+    mended, before, after = np.transpose([t.second_click for own in trials.values() for t in own if t.second_click])
+    print(
+        f"A second click on {len(mended)} meshes mends {mended.mean():.0%} of its region, and over half of it on "
+        f"{(mended > 0.5).sum()}. The error goes from {before.mean():.1f} to {after.mean():.1f}, and rises by over 0.5 "
+        f"on {(after > before + 0.5).sum()}."
+    )
 
 
 def main():
@@ -64,22 +122,17 @@ def main():
     parser.add_argument("--weights", default="parts")
     parser.add_argument("--sheets", action=argparse.BooleanOptionalAction, default=True)
     options = parser.parse_args()
-    paths, errors = sorted(options.data.glob("*/*.npz")), defaultdict(list)
-    print("| category |", " | ".join(COLUMNS), "|\n" + "| --- " * (1 + len(COLUMNS)) + "|")
-    for category, fold in folds_of(paths).items():
-        inference.FOLDER, tiles = options.work / str(fold), []
-        shapes.MODEL = inference.FOLDER / "links.npz"
-        for path in (path for path in paths if path.parent.name == category):
-            surface, people = read(path)
-            labellings, found = tried(surface, people, options.weights)
-            errors[category].append(found)
-            titles = [f"{name} {value:.0f}" for name, value in zip((name_of(path), *COLUMNS[1:]), found, strict=True)]
-            tiles += [picture(surface, *each) for each in zip(labellings, titles, strict=True) if options.sheets]
-        if options.sheets:
-            contact_sheet(tiles).save(options.work / f"{category}.png")
-        print(f"| {category} |", " | ".join(f"{value:.1f}" for value in np.mean(errors[category], 0)), "|", flush=True)
-    means = np.mean([np.mean(rows, axis=0) for rows in errors.values()], axis=0)
-    print("| mean |", " | ".join(f"{value:.1f}" for value in means), "|")
+    shop = Workshop(options.data, options.work)
+    trials, tiles = defaultdict(list), defaultdict(list)
+    for name in shop.drawn:
+        shop.use(shop.fold[name])
+        path = options.data / f"{name}.npz"
+        trial = Trial(*shop.kept(f"scores/{options.weights}", name, partial(trial_of, path, options.weights)))
+        trials[path.parent.name].append(trial)
+        tiles[path.parent.name] += tiles_of(path, name, trial) if options.sheets else []
+    print_scores(trials)
+    for category in tiles if options.sheets else ():
+        contact_sheet(tiles[category]).save(options.work / f"{category}.png")
 
 
 if __name__ == "__main__":

@@ -8,6 +8,6 @@ The trees are fitted to the Princeton Segmentation Benchmark (Chen, Golovinskiy 
 whose meshes are from the watertight track of SHREC 2007.
 """
 
-from .costs import parts_weights
+from .costs import kept_parts_weights, parts_weights
 
-__all__ = ["parts_weights"]
+__all__ = ["kept_parts_weights", "parts_weights"]

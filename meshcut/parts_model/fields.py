@@ -12,8 +12,6 @@ from ..kernels.jit import loop
 from ..kernels.search import Network, Search, begin, network_of, new_search, reach, relax
 from .patches import Patches
 
-TIPS = 24
-
 _PEAKED = 3.0  # in choosing the next tip, a peak counts as this many times as far away
 
 
@@ -45,11 +43,11 @@ def distances_from(patches: Patches, steps: Floats, sources: Sequence[Array]) ->
     return fields
 
 
-def tips_of(patches: Patches, count: int = TIPS) -> Tips:
+def tips_of(patches: Patches, count: int) -> Tips:
     """Each tip is far from the earlier ones, and if possible a peak of the sum of their distances."""
     first, to, _ = patches.graph
     tips = Tips(np.empty(count, INDEX), np.empty((count, len(patches.area))))
-    merit = norms(patches.centre - patches.area @ patches.centre)
+    merit = norms(patches.centre - np.average(patches.centre, axis=0, weights=patches.area))
     total = np.zeros(len(merit))
     nearest = np.full(len(merit), np.inf)
     for i in range(count):

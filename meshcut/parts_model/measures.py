@@ -168,11 +168,11 @@ def _patch_features(averages: _Averages) -> Columns:
     }
 
 
-def measures_of(patches: Patches) -> Measures:
-    tips = tips_of(patches)
+def measures_of(patches: Patches, n_tips: int) -> Measures:
+    tips = tips_of(patches, n_tips)
     hits = cast_rays(patches)
     volumetric = _volumetric(patches, tips, hits)
     bending = patches.bending / patches.area[:, None]
     scales = _diffused(patches, _Averages(bending, volumetric, patches.normal, patches.centre))
-    of_links = _link_features(patches, scales, patches.area @ volumetric, tips)
+    of_links = _link_features(patches, scales, np.average(volumetric, axis=0, weights=patches.area), tips)
     return Measures(tips, hits, _patch_features(scales[2]), of_links)

@@ -16,8 +16,11 @@ from ..solvers.flow import graph_of
 from .tiles import Tiles
 
 _TURN = 0.03  # the distance that a unit change of the normal counts as
-_DEAREST = 5e-8  # the cost up to which patches merge, which leaves about 2,000
-_MOST = 4000  # beyond so many patches, merging goes on
+_DEAREST = 5e-8  # the cost up to which patches merge, on a component of area 1
+_USUAL = 2000  # the patches that this leaves; beyond twice as many, merging goes on
+_STALLED = 0.2  # a round stalls if its merges are under this share of the groups that want one
+_JITTER = 0.3  # by how much costs are then shaken
+_SCRAMBLE = 2654435761  # Knuth's multiplier, which makes noise of a count
 _TINY = 1e-14  # the area that a tile has at least
 
 OUTER_COUNTS = np.array([1, 1, 1, 2, 2, 2])  # how often each product of `outer` stands in the symmetric matrix
@@ -44,6 +47,10 @@ class Patches(NamedTuple):
     bend: Floats  # the mean angle at its edges; negative in a crease
     step: Floats  # from centre to centre
     graph: Graph
+
+    def scaled(self, factor: float) -> "Patches":
+        lengths = ("centre", "radius", "bending", "length", "middle", "step")
+        return self._replace(area=self.area * factor**2, **{name: getattr(self, name) * factor for name in lengths})
 
 
 def outer(v: Floats) -> Floats:
@@ -78,7 +85,7 @@ class _Merging(NamedTuple):
 
 
 @step
-def _choose_partners(state: _Merging, n: int, n_pairs: int, limit: float) -> None:
+def _choose_partners(state: _Merging, n: int, n_pairs: int, limit: float, jitter: float) -> None:
     for v in range(n):
         state.cheapest[v] = limit
         state.partner[v] = state.into[v] = -1
@@ -88,6 +95,7 @@ def _choose_partners(state: _Merging, n: int, n_pairs: int, limit: float) -> Non
         for k in range(_AREA):
             squared += (state.rows[a, k] - state.rows[b, k]) ** 2
         one, other = state.rows[a, _AREA], state.rows[b, _AREA]
+        squared *= 1 + jitter * ((i * _SCRAMBLE >> 16) % 1024 / 1024 - 0.5)
         cost = np.float32(squared * one * other / (one + other))
         if cost < state.cheapest[a]:
             state.cheapest[a], state.partner[a] = cost, b
@@ -96,9 +104,9 @@ def _choose_partners(state: _Merging, n: int, n_pairs: int, limit: float) -> Non
 
 
 @loop
-def _merge_round(state: _Merging, n: int, n_pairs: int, limit: float) -> tuple[int, int]:
+def _merge_round(state: _Merging, n: int, n_pairs: int, limit: float, jitter: float) -> tuple[int, int]:
     """Merge each group with its cheapest neighbour, if that is free and under the limit. Returns the new counts."""
-    _choose_partners(state, n, n_pairs, limit)
+    _choose_partners(state, n, n_pairs, limit, jitter)
     rows = state.rows
     count = 0
     for v in range(n):
@@ -118,18 +126,23 @@ def _merge_round(state: _Merging, n: int, n_pairs: int, limit: float) -> tuple[i
     return count, kept
 
 
-def _merged(rows: Floats, pairs: Indices) -> tuple[Indices, Floats]:
+def _merged(rows: Floats, pairs: Indices, detail: float) -> tuple[Indices, Floats]:
     """The patch of each tile, and the rows of the patches."""
     n, n_pairs = len(rows), len(pairs)
     state = _Merging(rows.copy(), pairs, np.empty(n, np.float32), *np.empty((2, n), INDEX))
     # The cost goes with the square of the area, so at this rate the limit is never far ahead of the merging.
-    limits = _DEAREST / 2.0 ** np.array([*range(int(2 * np.log2(max(n / 2000, 1))) + 1, 0, -1), 0, 0, 0])
+    limits = _DEAREST / 2.0 ** np.array([*range(int(2 * np.log2(max(n / (_USUAL * detail), 1))) + 1, 0, -1), 0, 0, 0])
     maps: list[Indices] = []
-    while len(maps) < len(limits) or n > _MOST:
+    jitter = 0.0
+    while len(maps) < len(limits) or n > 2 * _USUAL * detail:
         limit = limits[len(maps)] if len(maps) < len(limits) else _DEAREST * 1.3 ** (len(maps) - len(limits))
         before = n
-        n, n_pairs = _merge_round(state, n, n_pairs, limit)
+        n, n_pairs = _merge_round(state, n, n_pairs, limit, jitter)
         maps.append(state.into[:before].copy())
+        # On a regular grid all groups prefer the same direction, and find their partner taken.
+        if not jitter and before - n < _STALLED * np.count_nonzero(state.partner[:before] >= 0):
+            jitter = _JITTER
+            limits = np.insert(limits, min(len(maps), len(limits)), limit)
     patch = np.arange(n, dtype=INDEX)
     for into in reversed(maps):
         patch = patch.take(into)
@@ -161,13 +174,13 @@ def _sum_edges(tiles: Tiles, rows: Floats, patch: Indices, angle: Floats, sums: 
                 sums[patch[u], _BENDING + i] += half
 
 
-def patches_of(tiles: Tiles) -> tuple[Patches, Indices]:
-    """The patches, and the patch of each tile."""
+def patches_of(tiles: Tiles, detail: float) -> tuple[Patches, Indices]:
+    """The patches of tiles whose area sums to `detail`, and the patch of each tile."""
     rows = np.empty((len(tiles.face), _AREA + 1))
     _measure_tiles(tiles, rows)
     corners = np.flatnonzero((tiles.twin >= 0) & (tiles.twin < np.arange(len(tiles.twin), dtype=INDEX)))
     pairs = np.stack([corners // 3, tiles.twin[corners] // 3], axis=1, dtype=INDEX)
-    patch, means = _merged(rows, pairs.copy())
+    patch, means = _merged(rows, pairs.copy(), detail)
 
     n = len(means)
     area = means[:, _AREA].copy()

@@ -20,8 +20,8 @@ NARROW, INWARD = 4, 10  # the first rays are a narrow cone inwards, the next a w
 _TILTS = np.radians([8, 16, 23, 30, 40, 46, 52, 58, 64, 70, 160, 140, 130, 120])  # from the inward normal
 _GOLDEN = np.pi * (3 - np.sqrt(5))
 _DISC = 2.0  # a disc's radius over its patch's `radius`: wide enough to leave few gaps
-_BITS = 12  # for a patch's number, below the distance in one integer, whose minimum the compiler can vectorise
-_STEPS = 2**18  # of distance
+_BITS = 15  # for a patch's number, below the distance in one integer, whose minimum the compiler can vectorise
+_STEPS = 2**15  # of distance
 _BATCH = 512  # patches that a thread takes at a time
 
 

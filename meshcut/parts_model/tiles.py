@@ -4,20 +4,26 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..geometry.measures import outward_signs
+from ..embedding.core import Darts
+from ..geometry.measures import face_areas, face_centroids, outward_signs
+from ..geometry.vectors import norms
 from ..kernels.arrays import INDEX, Floats, Indices, wide
 from ..kernels.jit import loop, step
 from ..surface import Surface
 
+SPARE = 60_000  # the most splits; only thousands of long slivers need more, and are left longer
+
 _LONGEST = 0.018  # edges are halved down to this, on a component of area 1
-_SPARE = 60_000  # the most splits; only thousands of long slivers need more, and are left longer
 _SHRINK = 0.75  # each sweep splits the edges over this share of the last sweep's limit, so the longest go first
+_ALIKE = 1e-9  # of the component's size: lengths that differ by less are equal but for rounding
+_UNSEEN = -2
 
 
 class Tiles(NamedTuple):
-    """Corner c of tile `c // 3` owns the edge to the next corner. The component has area 1."""
+    """Corner c of tile `c // 3` owns the edge to the next corner."""
 
     points: Floats
+    halved: Indices  # (points, 2): for a new point, the ends of the edge that it halves
     vertex: Indices  # by corner
     twin: Indices  # by corner: the corner across its edge, or -1
     face: Indices  # by tile: the embedding's face that it is part of
@@ -56,6 +62,7 @@ def _split_longer(tiles: Tiles, n_points: int, n_tiles: int, limit: float) -> tu
         if squared > limit * limit:
             for axis in range(3):
                 tiles.points[n_points, axis] = (tiles.points[a, axis] + tiles.points[b, axis]) / 2
+            tiles.halved[n_points, 0], tiles.halved[n_points, 1] = a, b
             _split_side(tiles, corner, n_points, n_tiles)
             n_tiles += 1
             if twin >= 0:
@@ -67,33 +74,78 @@ def _split_longer(tiles: Tiles, n_points: int, n_tiles: int, limit: float) -> tu
     return n_points, n_tiles
 
 
+@step
+def _following(darts: Darts, dart: int, flip: bool) -> int:
+    return wide(darts.next[darts.next[dart]] if flip else darts.next[dart])
+
+
 @loop
-def _copy_corners(darts: Indices, tail: Indices, faces: Indices, corner_of: Indices, tiles: Tiles, flip: bool) -> None:
-    """Fill in the tiles that are whole faces. With `flip`, each runs along its face's darts backwards."""
-    for corner in range(3 * len(faces)):
-        dart = darts[3 * faces[corner // 3] + (2 - corner % 3 if flip else corner % 3)]
-        tiles.vertex[corner], tiles.twin[corner] = tail[dart ^ 1 if flip else dart], corner_of[dart ^ 1]
-        corner_of[dart] = corner
-        if corner_of[dart ^ 1] >= 0:
-            tiles.twin[corner_of[dart ^ 1]] = corner
+def _copy_outwards(darts: Darts, start: int, flip: bool, corner_of: Indices, entries: Indices, tiles: Tiles) -> None:
+    """Make a tile of each face, breadth first from a dart. With `flip`, each runs along its face's darts backwards."""
+    entries[0] = start
+    count = 1
+    for tile in range(len(entries)):
+        dart = wide(entries[tile])
+        tiles.face[tile] = darts.face[dart]
+        for corner in range(3 * tile, 3 * tile + 3):
+            tiles.vertex[corner] = darts.tail[dart ^ 1 if flip else dart]
+            if corner_of[dart ^ 1] == _UNSEEN:
+                entries[count] = dart ^ 1
+                beyond = dart ^ 1
+                for new in range(3 * count, 3 * count + 3):
+                    corner_of[beyond] = new
+                    beyond = _following(darts, beyond, flip)
+                count += 1
+            tiles.twin[corner] = corner_of[dart ^ 1]
+            dart = _following(darts, dart, flip)
 
 
-def tiles_of(surface: Surface, faces: Indices, origin: Floats, scale: float) -> Tiles:
-    """The tiles of a component's faces, wound outwards. The first of them stand where the faces did."""
+def _first_dart(surface: Surface, faces: Indices, flip: bool) -> int:
+    """A dart that the shape singles out, however it is numbered, wound or placed. In a tie, coordinates decide."""
     embedding = surface.embedding
-    component, n_points, n_tiles = embedding.face_component[faces[0]], embedding.n_vertices, len(faces)
-    room = n_tiles + 2 * _SPARE
-    vertex, twin = np.empty((2, 3 * room), INDEX)
-    tiles = Tiles(np.empty((n_points + _SPARE, 3)), vertex, twin, np.empty(room, INDEX))
-    inside = embedding.vertex_component == component
-    tiles.points[:n_points] = (surface.points - origin) / scale
-    tiles.face[:n_tiles] = faces
-    flip = bool(surface.cached("outward_signs", lambda: outward_signs(surface))[component] < 0)
-    _copy_corners(
-        embedding.face_graph.dart, embedding.tail, faces, np.full(len(embedding.tail), -1, INDEX), tiles, flip
-    )
+    points = surface.points
+    areas = face_areas(surface)[faces]
+    distance = norms(points - areas @ face_centroids(surface).take(faces, axis=0) / areas.sum())
+    distance[embedding.vertex_component != embedding.face_component[faces[0]]] = 0
+    tolerance = _ALIKE * distance.max()
 
-    longest = surface.lengths.max(where=inside[embedding.tail[0::2]], initial=0) / scale
+    darts = np.flatnonzero((distance >= distance.max() - tolerance)[embedding.tail]) ^ flip
+    darts = darts[embedding.face[darts] < embedding.n_faces]
+    tail = embedding.tail[darts ^ flip]
+    head = embedding.tail[darts ^ (not flip)]
+    apex = embedding.tail[embedding.next[embedding.next[darts]]]
+    sides = [norms(points[a] - points[b]) for a, b in ((tail, head), (head, apex), (apex, tail))]
+    best = np.arange(len(darts))
+    for key in (distance[head], distance[apex], *sides, *points[tail].T, *points[head].T):
+        best = best[key[best] >= key[best].max() - tolerance]
+    return int(darts[best[0]])
+
+
+def tiles_of(surface: Surface, faces: Indices, origin: Floats, scale: float, spare: int = SPARE) -> Tiles:
+    """The tiles of a component's faces, wound outwards, with at most `spare` splits.
+
+    The first of them stand where the faces did. Their order does not depend on that of the mesh, and so neither does
+    anything that is made of them.
+    """
+    embedding = surface.embedding
+    component = embedding.face_component[faces[0]]
+    n_points = embedding.n_vertices
+    n_tiles = len(faces)
+    room = n_tiles + 2 * spare
+    vertex, twin = np.empty((2, 3 * room), INDEX)
+    points = np.empty((n_points + spare, 3))
+    tiles = Tiles(points, np.empty((len(points), 2), INDEX), vertex, twin, np.empty(room, INDEX))
+    tiles.points[:n_points] = (surface.points - origin) / scale
+
+    flip = bool(outward_signs(surface)[component] < 0)
+    start = _first_dart(surface, faces, flip)
+    corner_of = np.where(embedding.face < embedding.n_faces, INDEX(_UNSEEN), INDEX(-1))
+    second = embedding.next[start]
+    corner_of[[start, second, embedding.next[second]]] = (0, 2, 1) if flip else (0, 1, 2)
+    _copy_outwards(embedding.darts, start, flip, corner_of, np.empty(n_tiles, INDEX), tiles)
+
+    inside = embedding.vertex_component[embedding.tail[0::2]] == component
+    longest = surface.lengths.max(where=inside, initial=0) / scale
     if longest > _LONGEST:
         sweeps = int(np.log(_LONGEST / longest) / np.log(_SHRINK))
         for power in range(sweeps, -1, -1):
@@ -101,4 +153,5 @@ def tiles_of(surface: Surface, faces: Indices, origin: Floats, scale: float) -> 
             while n_points > before:  # a split makes new edges, which may be over the limit too
                 before = n_points
                 n_points, n_tiles = _split_longer(tiles, n_points, n_tiles, _LONGEST / _SHRINK**power)
-    return Tiles(tiles.points[:n_points], tiles.vertex[: 3 * n_tiles], tiles.twin[: 3 * n_tiles], tiles.face[:n_tiles])
+    corners = slice(3 * n_tiles)
+    return Tiles(points[:n_points], tiles.halved[:n_points], vertex[corners], twin[corners], tiles.face[:n_tiles])

@@ -1,6 +1,7 @@
 """Dividing a shape into parts, and refining labels that came from elsewhere."""
 
 from .label_refinement import refine_labels
-from .parts import necks, segment
+from .narrow_places import necks
+from .parts import segment
 
 __all__ = ["necks", "refine_labels", "segment"]

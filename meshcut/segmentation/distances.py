@@ -2,13 +2,14 @@
 
 import numpy as np
 
-from ..geometry.groups import means
-from ..geometry.measures import face_centroids
+from ..geometry.groups import sums
+from ..geometry.measures import face_areas, face_centroids
 from ..kernels.arrays import INDEX, Array, Floats, Indices, Mask, indices_of
 from ..kernels.search import Graph, shortest_paths
 from ..kernels.union_find import connected_labels
 from ..solvers.flow import graph_of
 from ..surface import Surface
+from .links import Links
 
 
 def _with_diagonals(surface: Surface) -> tuple[Graph, Floats]:
@@ -75,19 +76,22 @@ def spread(surface: Surface, labels: Indices, steps: Floats) -> Indices:
     return label_of_tree[tree]
 
 
-def adopt_components(surface: Surface, labels: Indices) -> Indices:
-    """Give each component labelled -1 the label of the face that is nearest to its middle in space."""
-    orphans = labels < 0
-    if not orphans.any():
-        return labels
-    from scipy.spatial import KDTree
+def spread_by_cell(surface: Surface, links: Links, cells: Indices, seeds: Indices) -> Indices:
+    """Seeds take the cells that they are in, and share one by distance. Each other cell goes whole to the nearest.
 
-    centroids = face_centroids(surface)
-    _, group = np.unique(surface.embedding.face_component[: len(labels)][orphans], return_inverse=True)
-    nearest = KDTree(centroids[~orphans]).query(means(group, centroids[orphans]))[1]
-    adopted = labels.copy()
-    adopted[orphans] = labels[~orphans][nearest][group]
-    return adopted
+    Cells that no seed can reach keep -1.
+    """
+    steps = face_steps(surface).copy()
+    steps[links.edge[links.between(cells)]] = np.inf
+    labels = spread(surface, seeds, steps)
+    unclaimed = np.flatnonzero(labels < 0)
+    if len(unclaimed):
+        piece = links.pieces(cells)[unclaimed]
+        nearest = spread(surface, labels, face_steps(surface))[unclaimed]
+        keys, pair = np.unique(piece.astype(np.int64) << 32 | (nearest + 1), return_inverse=True)
+        winners = keys[largest_of_each(keys >> 32, sums(pair, face_areas(surface)[unclaimed]))]
+        labels[unclaimed] = (winners & 0xFFFFFFFF)[np.searchsorted(winners >> 32, piece)] - 1
+    return labels
 
 
 def largest_of_each(group: Array, values: Array) -> Array:

@@ -114,4 +114,10 @@ def refine_labels(
         bound = max(float(costs[between].sum()) - gap / smoothness, 0.0) if smoothness else 0.0
     borders = curves_of(surface, between, costs, "flow" if data.count <= 2 else "expansion", bound, on=evidence.on)
     refined = (surface.by_face if by_face else surface.by_vertex)(evidence.values[found.labels])
-    return Segmentation(labels=refined, borders=borders, energy=found.energy, energy_bound=found.lower_bound)
+    return Segmentation(
+        labels=refined,
+        borders=borders,
+        energy=found.energy,
+        energy_bound=found.lower_bound,
+        minus_one_is_label=bool((evidence.values[found.labels] == -1).any()),
+    )

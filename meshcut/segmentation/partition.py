@@ -5,16 +5,17 @@ from functools import partial
 
 import numpy as np
 
-from ..geometry.measures import face_areas
+from ..geometry.measures import bodies_of, face_areas
 from ..kernels.arrays import INDEX, Indices, Mask
 from ..kernels.progress import report
 from ..kernels.stop import Stop
 from ..parts_model.shapes import component_areas
-from ..solvers.bands import source_side
 from ..surface import Surface
-from .distances import adopt_components, face_distances, face_steps, mask_of_largest
+from .halving import halved
 from .links import Links
 from .narrows import SPECK, Neck
+from .unlabelled import adopted
+from .volumes import connected_piece
 
 _SLIM = 3.5  # up to this ratio, any neck makes a part without being asked to
 _STUBBY, _SHARP = 5.6, 2.0  # and up to this ratio, one with at least this flare
@@ -38,13 +39,6 @@ def _split_by(surface: Surface, links: Links, labels: Indices, neck: Neck) -> tu
     return host & neck.border.part, host & ~neck.border.part
 
 
-def _connected(surface: Surface, links: Links, piece: Mask, rest: Mask) -> Mask:
-    """A piece of a part, changed so that it and the rest are connected where crossing necks left crumbs."""
-    areas, host = face_areas(surface), piece | rest
-    piece = mask_of_largest(links.pieces(piece), piece, areas)
-    return host & ~mask_of_largest(links.pieces(host & ~piece), host & ~piece, areas)
-
-
 def split_at_necks(
     surface: Surface, links: Links, labels: Indices, necks: list[Neck], rank: Rank, stop: Stop
 ) -> Iterator[Indices]:
@@ -64,42 +58,23 @@ def split_at_necks(
         if new > old:
             waiting.append((new, i))
         elif pieces := _split_by(surface, links, labels, necks[i]):
-            labels = np.where(_connected(surface, links, *pieces), labels.max() + 1, labels)
+            labels = np.where(connected_piece(surface, links, *pieces), labels.max() + 1, labels)
             yield labels
 
 
-def _halved(surface: Surface, links: Links, labels: Indices, stop: Stop) -> Indices:
-    """Split the largest part that has two faces by a minimum cut across its middle."""
-    sizes = np.where(np.bincount(labels + 1) > 1, np.bincount(labels + 1, face_areas(surface)), -1)
-    host = labels == sizes[1:].argmax()
-    faces = np.flatnonzero(host)
-    steps = face_steps(surface).copy()
-    steps[links.edge[links.between(host)]] = np.inf
-    a = faces[face_distances(surface, steps, faces[:1])[faces].argmax()]
-    from_a = face_distances(surface, steps, np.array([a]))[faces]
-    b = faces[np.where(faces == a, -1, from_a).argmax()]
-    order = faces[np.argsort(from_a - face_distances(surface, steps, np.array([b]))[faces], kind="stable")]
-
-    covered = face_areas(surface)[order].cumsum()
-    first, last = np.searchsorted(covered, np.array([0.4, 0.6]) * covered[-1]).clip(1, len(faces) - 1)
-    source, sink = np.zeros(len(host), bool), ~host
-    source[order[:first]], sink[order[last:]] = True, True
-    inner = links._replace(weight=np.where(links.between(host), 0, links.weight))
-    half = source_side(inner, source, sink, stop)
-    return np.where(_connected(surface, links, half, host & ~half), labels.max() + 1, labels)
-
-
-def _by_size(surface: Surface, labels: Indices) -> Indices:
+def by_size(surface: Surface, labels: Indices) -> Indices:
     """The same parts, numbered from the largest."""
     order = np.argsort(-np.bincount(labels, face_areas(surface)), kind="stable")
     return np.argsort(order).astype(INDEX)[labels]
 
 
 def main_components(surface: Surface, parts: int | None) -> Indices:
-    """A label for each component that is a part, and -1 for specks and for all but the `parts` largest."""
-    labels = _by_size(surface, surface.embedding.face_component[: surface.embedding.n_faces])
+    """A label for each component that is a part; -1 for specks, for cavities and for all but the `parts` largest."""
     areas = component_areas(surface)
-    count = int(np.count_nonzero(areas >= SPECK * areas.max()))
+    is_cavity = bodies_of(surface).around >= 0
+    rank = np.argsort(np.lexsort((-areas, is_cavity))).astype(INDEX)
+    labels = rank[surface.embedding.face_component[: surface.embedding.n_faces]]
+    count = int(np.count_nonzero((areas >= SPECK * areas[~is_cavity].max()) & ~is_cavity))
     if parts is not None and (parts <= count or np.count_nonzero(labels < count) < parts):
         count = parts
     return np.where(labels < count, labels, INDEX(-1))
@@ -130,8 +105,8 @@ def split_at_best_necks(
 
 
 def completed(surface: Surface, links: Links, labels: Indices, parts: int | None, stop: Stop) -> Indices:
-    """Halve parts until there are so many, label the specks, and number the parts from the largest."""
+    """Halve parts until there are so many, label the specks and cavities, and number the parts from the largest."""
     while parts is not None and labels.max() + 1 < parts and not stop[0]:
-        labels = _halved(surface, links, labels, stop)
+        labels = halved(surface, links, labels, stop)
         report("splitting parts", int(labels.max()) + 1, parts)
-    return _by_size(surface, adopt_components(surface, labels))
+    return by_size(surface, adopted(surface, links, labels))

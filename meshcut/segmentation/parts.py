@@ -1,73 +1,49 @@
-"""`necks` and `segment`."""
+"""`segment`."""
 
 import numbers
+from dataclasses import replace
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from ..curves.selections import check_disjoint, seed_mask
-from ..curves.tracing import curves_of, cut_of
+from ..curves.tracing import curves_of
 from ..curves.weights import checked_weights
-from ..errors import InputError
+from ..errors import InputError, check_choice, warn
 from ..geometry.measures import face_areas
-from ..kernels.arrays import INDEX, Indices, Mask, mask_of
-from ..kernels.stop import run_stoppable
-from ..parts_model import parts_weights
-from ..parts_model.shapes import component_areas
-from ..results import Cut, Segmentation
+from ..kernels.arrays import INDEX, Floats, Indices, mask_of
+from ..parts_model import kept_parts_weights
+from ..results import Segmentation
 from ..surface import Surface, load
-from ..typing import MeshLike, SeedSets, Weights
-from .distances import adopt_components
-from .growth import grown, has_single_clicks, is_click
-from .learned import labels_from_clicks, split_at_learned_cuts
-from .links import Links, links_of
-from .multiway import expanded, from_isolating_cuts, isolating_cuts
-from .narrows import Neck, find_necks
-from .partition import completed, main_components, split_at_best_necks
+from ..typing import MeshLike, SeedSets, SegmentMethod, Weights
+from .creases import ANGLE
+from .engines import Found, Request, with_seeds, without_seeds
+from .growth import has_single_clicks
+from .links import links_of
+from .smoothing import smooth_borders, smooth_refined
+from .subdivision import refinement_of
 
-_BOUNDED = 200_000  # labels × faces, up to which clicks get a lower bound
-
-
-class _Found(NamedTuple):
-    labels: Indices
-    method: str
-    lower_bound: float | None  # None if no labelling is lighter
+_METHODS = ("auto", "learned", "necks", "creases")
+_OF_THE_SHAPE = ("parts", "length", "concavity", "convexity", "crease")  # weights that a finer mesh has too
+_TIGHTER = (0.01, 0.003, 0)  # how far borders may move, in roots of the area, if at first they run over a seed
 
 
-def _check_count(value: Any, name: str, least: int) -> None:
+def check_count(value: Any, name: str, least: int) -> None:
     if value is not None and (isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < least):
         raise InputError(f"{name} must be a whole number, {least} or more, or None; got {value!r}")
 
 
-def _necks_under(surface: Surface, weights: Any) -> list[Neck]:
-    """The necks under some weights, which the surface keeps if the weights have a name."""
-    face_areas(surface)  # refuses an abstract graph
-    links = links_of(surface, checked_weights(surface, weights))
-
-    def find() -> list[Neck]:
-        return run_stoppable(lambda stop: find_necks(surface, links, stop))
-
-    return surface.cached(("necks", weights), find) if isinstance(weights, str) else find()
-
-
-def necks(surface: MeshLike, *, count: int | None = None) -> list[Cut]:
-    """The narrow places of a shape, best first, and at most `count` of them.
-
-    Each is an exact minimum cut, by length, between two regions that lie on either side of it; the choice of
-    regions is a heuristic. Label 1 is the side with less area, and the rank is by length over the root of
-    that area. Cuts with only a sliver or a plain tube between them count as one. A shape that never narrows,
-    such as a ball, a cone or a ring, has none. The cost is that of a few hundred passes over the mesh.
-
-    >>> import trimesh
-    >>> outline = [[0, -3], [2, -2], [2, -1], [0.5, 0], [2, 1], [2, 2], [0, 3]]
-    >>> [round(neck.weight, 6) for neck in necks(trimesh.creation.revolve(outline, sections=6))]
-    [3.0]
-    """
-    _check_count(count, "count", 0)
-    surface = load(surface)
-    found = _necks_under(surface, "length")[:count]
-    return [cut_of(surface, neck.border.part, "faces", surface.lengths, "flow") for neck in found]
+def _checked_angle(angle: Any, method: str, parts: int | None, grow: bool | None) -> float:
+    if method != "creases":
+        if angle is not None:
+            raise InputError('angle tells which edges are sharp for method="creases"; pass that too, or leave it out')
+        return ANGLE
+    if parts is not None or grow is not None:
+        raise InputError('method="creases" takes neither parts nor grow; set angle, or give seeds')
+    if angle is not None and (isinstance(angle, bool) or not isinstance(angle, numbers.Real) or not 0 <= angle <= 180):  # type: ignore[operator]
+        raise InputError(f"angle must be a number of degrees from 0 to 180; got {angle!r}")
+    return ANGLE if angle is None else float(angle)
 
 
 def _seed_labels(surface: Surface, seeds: Any) -> Indices:
@@ -85,65 +61,68 @@ def _seed_labels(surface: Surface, seeds: Any) -> Indices:
     return labels
 
 
-def _lightest(surface: Surface, links: Links, seeds: Indices, sides: list[Mask]) -> Indices:
-    """The best labelling that the isolating cuts lead to, for two labels the minimum; -1 in unseeded components."""
-    labels = from_isolating_cuts(links, sides)
-    if len(sides) > 2:
-        labels = run_stoppable(partial(expanded, links, seeds, labels))
-    component = surface.embedding.face_component[: len(seeds)]
-    return np.where(mask_of(component[seeds >= 0], surface.n_components)[component], labels, INDEX(-1))
+def _engine(surface: Surface, name: str | None, costs: Floats) -> str:
+    """What `method="auto"` means for some weights."""
+    kept = kept_parts_weights(surface)
+    if name is None and kept is not None and np.array_equal(costs, kept):
+        warn(
+            'with an array of weights, method="auto" splits at necks and uses no model; '
+            'pass method="learned" for the parts of weights="parts", or method="necks" to keep these'
+        )
+    return "learned" if name == "parts" else "necks"
 
 
-def _is_learned(weights: Any) -> bool:
-    return isinstance(weights, str) and weights == "parts"
+def _request(surface: Surface, method: str, weights: Any, angle: float) -> Request:
+    name = weights if isinstance(weights, str) else None
+    if method == "creases" and name == "parts":
+        name = weights = "length"  # they would only weigh the result, which is not worth the models' time
+    costs = checked_weights(surface, weights)
+    links = surface.cached("parts_links", lambda: links_of(surface, costs)) if name == "parts" else None
+    engine = _engine(surface, name, costs) if method == "auto" else method
+    return Request(surface, engine, costs, links or links_of(surface, costs), name, angle)
 
 
-def _isolated(links: Links, seeds: Indices) -> list[Mask]:
-    return run_stoppable(lambda stop: isolating_cuts(links, seeds, int(seeds.max()) + 1, stop))
+def _result(request: Request, found: Found, has_seeds: bool) -> Segmentation:
+    surface, links = request.surface, request.links
+    edges = mask_of(links.edge[links.between(found.labels)], len(request.weights))
+    borders = curves_of(surface, edges, request.weights, found.method, found.lower_bound)
+    if borders.weight == np.inf:
+        mend = "pass grow=False" if has_seeds else "ask for fewer parts"
+        raise InputError(f"the borders that were found have an edge of weight inf; allow more edges, or {mend}")
+    return Segmentation(labels=surface.by_face(found.labels), borders=borders)
 
 
-def _from_grown(surface: Surface, links: Links, seeds: Indices, weights: Any) -> Indices:
-    seeded = surface.embedding.face_component[np.flatnonzero(seeds >= 0)]
-    if _is_learned(weights) and component_areas(surface)[seeded].all():
-        return run_stoppable(lambda stop: labels_from_clicks(surface, links, parts_weights(surface), seeds, stop))
-    found = _necks_under(surface, weights)
-    seeds = run_stoppable(lambda stop: grown(surface, links, seeds, found, stop))
-    return _lightest(surface, links, seeds, _isolated(links, seeds))
+def _found(request: Request, seeds: Indices | None, parts: int | None, grow: bool | None) -> Found:
+    return without_seeds(request, parts) if seeds is None else with_seeds(request, seeds, grow)
 
 
-def _with_seeds(surface: Surface, links: Links, seeds: Indices, weights: Any, grow: bool | None) -> _Found:
-    count = int(seeds.max()) + 1
-    if count == 1:
-        return _Found(np.zeros_like(seeds), "flow", None)
-    if _is_learned(weights) and grow is None and has_single_clicks(surface, seeds):
-        grow = True
-    # For clicks the isolating cuts give only a weak bound, and on a large mesh they would take most of the time.
-    sides = [] if _is_learned(weights) and grow and count * len(seeds) > _BOUNDED else _isolated(links, seeds)
-    bound = sum(links.cost(side) for side in sides) / 2
-    if bound == np.inf:
-        raise InputError("every border between the seeds has an edge of weight inf; allow more edges")
-    if grow is None:
-        grow = any(is_click(surface, links, seeds == label, side) for label, side in enumerate(sides))
-
-    labels = _from_grown(surface, links, seeds, weights) if grow else _lightest(surface, links, seeds, sides)
-    method = "flow" if count == 2 or (grow and _is_learned(weights)) else "expansion"
-    exact = count == 2 and links.cost(labels) <= bound
-    return _Found(
-        adopt_components(surface, labels), method + " from grown seeds" * bool(grow), None if exact else bound
-    )
-
-
-def _without_seeds(surface: Surface, links: Links, parts: int | None, weights: Any) -> _Found:
-    if parts is not None and parts > surface.embedding.n_faces:
-        raise InputError(f"parts={parts} is more than the {surface.embedding.n_faces} faces; ask for fewer")
-    whole = main_components(surface, parts)
-    if _is_learned(weights):
-        split = run_stoppable(partial(split_at_learned_cuts, surface, links, parts_weights(surface), whole, parts))
+def _smooth_result(
+    request: Request, seeds: Indices | None, parts: int | None, grow: bool | None, flat: bool
+) -> Segmentation:
+    """Where faces are large, the parts are found on a finer copy. The borders are then smoothed in place."""
+    surface = request.surface
+    can_refine = request.key in _OF_THE_SHAPE and request.method != "creases"
+    refinement = refinement_of(surface, seeds is not None or parts is not None) if can_refine else None
+    if refinement is None:
+        found = _found(request, seeds, parts, grow)
+        smooth = partial(smooth_borders, surface, _result(request, found, seeds is not None))
     else:
-        found = [] if whole.max() + 1 == parts else _necks_under(surface, weights)
-        split = run_stoppable(partial(split_at_best_necks, surface, links, whole, found, parts))
-    labels = run_stoppable(partial(completed, surface, links, split, parts))
-    return _Found(labels, "ranked cuts" if _is_learned(weights) else "necks", 0.0)
+        fine = refinement.fine
+        parent = surface.numbering.face_of[refinement.parent[fine.numbering.face_id]]
+        if seeds is not None and grow is None and has_single_clicks(surface, seeds):
+            grow = True  # on the copy, a clicked face is many
+        on_copy = _request(fine, request.method, request.key, request.angle)
+        found = _found(on_copy, None if seeds is None else seeds[parent], parts, grow)
+        smooth = partial(smooth_refined, surface, refinement, fine.by_face(found.labels))
+
+    size = np.sqrt(face_areas(surface).sum())
+    for within in (None, *(share * size for share in _TIGHTER)):
+        result = smooth(within=within, flat=flat or found.only_halved)
+        labels = result.labels[surface.numbering.face_id]
+        keeps_seeds = seeds is None or (labels == seeds)[seeds >= 0].all()
+        if keeps_seeds and request.links.cost(labels) < np.inf:
+            break
+    return replace(result, borders=replace(result.borders, method=found.method))
 
 
 def segment(
@@ -151,53 +130,79 @@ def segment(
     seeds: SeedSets | None = None,
     *,
     parts: int | None = None,
+    method: SegmentMethod = "auto",
     weights: Weights = "parts",
     grow: bool | None = None,
+    angle: float | None = None,
+    smooth: bool = False,
+    flat: bool = False,
 ) -> Segmentation:
     """Label the faces by part, with a minimum cut for each border.
 
-    Without seeds, the borders are those that people are likely to draw, by models fitted to the Princeton
-    Segmentation Benchmark. Each component is at least one part, except that specks join the nearest. With
-    `parts=N` there are exactly N, and one more splits one of them. Parts are numbered from the largest, and the
-    result is not exact. The time is about a second for each large component, and linear beyond that.
+    Parameters
+    ----------
+    surface : MeshLike
+        A `Surface`, or anything that `load` takes. Pass a `Surface` to make calls after the first fast.
+    seeds : SeedSets, optional
+        One entry for each label: a face, a list of faces or a mask. Seeds keep their labels, and a component with no
+        seed takes the nearest label.
+    parts : int, optional
+        Without seeds, make exactly so many parts. One more splits one of them. By default, as many as are clear.
+    method : {"auto", "learned", "necks", "creases"}, default "auto"
+        What chooses the borders. `"learned"` takes those that people are likely to draw, by models fitted to the
+        Princeton Segmentation Benchmark. `"necks"` uses no model, and cuts at the narrow places under `weights`. Both
+        cut a network of chambers at its throats. `"creases"` gives the regions between sharp edges. `"auto"` is
+        `"learned"` for `weights="parts"`, and `"necks"` for any other, arrays included.
+    weights : str or (E,) array, default "parts"
+        What an edge of a border costs: a name that `edge_weights` knows, or a value for each row of `surface.edges`. 0
+        is allowed, and `inf` forbids the edge. For `"creases"`, the default counts as `"length"`.
+    grow : bool, optional
+        Whether to grow the seeds into the parts that they point at. By default only clicks are grown, since the
+        lightest border around one is a ring.
+    angle : float, optional
+        For `"creases"`: the bend, in degrees, beyond which an edge is sharp. By default 30.
+    smooth : bool, default False
+        Let the borders run across faces, as `smooth_borders` makes them, however large the faces are. The result's
+        `weight` is then their length.
+    flat : bool, default False
+        The same, with each border in a plane where one near it separates the same parts.
 
-    `seeds` has one entry for each label: a face, a list of faces or a mask. Seeds keep their labels, and a
-    component with no seed takes the nearest label. Regions are used as they are: two are divided by an exact
-    minimum cut, and more, which is NP-hard, by alpha-expansion within twice the `lower_bound`.
+    Returns
+    -------
+    Segmentation
+        Without seeds, the parts are numbered from the largest. Each component is at least one, except that specks join
+        the nearest and the wall of a cavity has the parts of the solid around it.
 
-    The lightest border around a mere click is a ring, so clicks are grown into the parts that they point at.
-    `exact` and `lower_bound` still refer to the seeds as given, so such a result is as a rule not exact.
-    `grow=True` or `False` forces the choice. Pass a `Surface` to make calls after the first fast.
+    Notes
+    -----
+    Seeds that are not grown are used as they are: two are divided by an exact minimum cut, and more, which is NP-hard,
+    by alpha-expansion within twice the `lower_bound`. `exact` and `lower_bound` refer to the seeds as given, so any
+    other result is as a rule not exact. The time is about a second for each large component that is not convex, and
+    linear beyond that.
 
-    With any `weights` but `"parts"`, no model is used: parts meet at the necks under those weights.
-
+    Examples
+    --------
     >>> import trimesh
     >>> outline = [[0, -3], [2, -2], [2, -1], [0.5, 0], [2, 1], [2, 2], [0, 3]]
     >>> segment(trimesh.creation.revolve(outline, sections=6)).n_parts
     2
+    >>> segment(trimesh.creation.cylinder(1, 5), method="creases").n_parts
+    3
     """
-    _check_count(parts, "parts", 1)
+    check_count(parts, "parts", 1)
+    check_choice("method", method, _METHODS)
     if grow is not None and not isinstance(grow, bool | np.bool_):
         raise InputError(f"grow must be True, False or None; got {grow!r}")
+    for name, value in (("smooth", smooth), ("flat", flat)):
+        if not isinstance(value, bool | np.bool_):
+            raise InputError(f"{name} must be True or False; got {value!r}")
+    sharp = _checked_angle(angle, method, parts, grow)
     surface = load(surface)
     face_areas(surface)  # refuses an abstract graph
-    costs = checked_weights(surface, weights)
-    links = (
-        surface.cached("parts_links", lambda: links_of(surface, costs))
-        if _is_learned(weights)
-        else links_of(surface, costs)
-    )
-    if seeds is None:
-        labels, method, bound = _without_seeds(surface, links, parts, weights)
-    else:
-        given = _seed_labels(surface, seeds)
-        if parts not in (None, len(seeds)):
-            raise InputError(f"parts={parts} does not match the {len(seeds)} seeds; give one or the other")
-        labels, method, bound = _with_seeds(surface, links, given, weights, grow)
-
-    edges = mask_of(links.edge[links.between(labels)], len(costs))
-    borders = curves_of(surface, edges, costs, method, bound)
-    if borders.weight == np.inf:
-        mend = "ask for fewer parts" if seeds is None else "pass grow=False"
-        raise InputError(f"the borders that were found have an edge of weight inf; allow more edges, or {mend}")
-    return Segmentation(labels=surface.by_face(labels), borders=borders)
+    given = None if seeds is None else _seed_labels(surface, seeds)
+    if seeds is not None and parts not in (None, len(seeds)):
+        raise InputError(f"parts={parts} does not match the {len(seeds)} seeds; give one or the other")
+    request = _request(surface, method, weights, sharp)
+    if smooth or flat:
+        return _smooth_result(request, given, parts, grow, bool(flat))
+    return _result(request, _found(request, given, parts, grow), given is not None)

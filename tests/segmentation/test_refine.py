@@ -15,6 +15,7 @@ from meshcut import InputError, refine_labels
 from meshcut.cli import main
 from meshcut.kernels.stop import new_stop
 from meshcut.solvers.multilabel import Chances, Subgraph, least_energy
+from meshcut.solvers.multilabel.expansion import local_expansion
 from samples import assert_same, dressed_torus
 
 BALL = trimesh.creation.icosphere(4)
@@ -51,6 +52,57 @@ def test_the_solver_against_every_labelling(seed, count):
     assert count > 2 or found.lower_bound == found.energy
     if least < np.inf:
         assert energies(found.labels[None]) == found.energy and (found.labels == fixed)[fixed >= 0].all()
+
+
+@settings(max_examples=60)
+@given(st.integers(0, 10**6))
+def test_no_label_can_gain_beside_itself_after_local_expansion(seed):
+    rng, n, count = np.random.default_rng(seed), 12, 6
+    a, b = rng.integers(n, size=(2, 20)).astype(np.int32)
+    graph = Subgraph(np.arange(n), a, b, rng.choice([0.0, 1, 1, 2, 3], len(a)))
+    costs = Chances(count, rng.integers(5, size=(n, count)).astype(float))
+    start, free = rng.integers(count, size=n).astype(np.int32), rng.random(n) < 0.8
+    labels = local_expansion(graph, costs, start, free, new_stop())
+    energy = graph.energy(costs, labels)
+    assert energy <= graph.energy(costs, start) and (labels == start)[~free].all()
+    for node, beside in zip(np.r_[a, b], np.r_[b, a], strict=True):
+        moved = np.where(free & (np.arange(n) == node), labels[beside], labels)
+        assert graph.energy(costs, moved) >= energy
+
+
+@pytest.mark.parametrize("form", ["integers", "probabilities"])
+def test_many_labels_end_as_low_as_if_each_were_tried_everywhere(form, monkeypatch):
+    centres = BALL.triangles_center
+    true = (centres @ trimesh.creation.icosphere(1).vertices.T).argmax(axis=1)
+    labels = noisy(true) if form == "integers" else np.eye(42)[noisy(true)] + 0.1
+    weights = np.where(np.arange(len(BALL.edges_unique)) % 40, meshcut.load(BALL).edge_lengths, np.inf)
+    result = refine_labels(BALL, labels, weights=weights, fixed=[0, 999])
+    assert (result.labels == true).mean() > 0.95 and result.n_parts == 42
+    monkeypatch.setattr("meshcut.solvers.multilabel._FEW", 42)
+    everywhere = refine_labels(BALL, labels, weights=weights, fixed=[0, 999])
+    assert result.energy_bound <= everywhere.energy == pytest.approx(result.energy, rel=0.002)
+
+
+def test_minus_one_is_a_label_like_any_other():
+    assert refine_labels(BALL, np.where(BALL.triangles_center[:, 2] > 0, 3, -1)).n_parts == 2
+
+
+def test_a_result_of_another_mesh_is_refused():
+    z = BALL.triangles_center[:, 2]
+    other = BALL.vertices, BALL.faces[np.random.default_rng(0).permutation(len(z))]
+    with pytest.raises(InputError, match="another mesh"):
+        refine_labels(other, meshcut.min_cut(BALL, z < -0.5, z > 0.5))
+
+
+@pytest.mark.filterwarnings("ignore::meshcut.MeshcutWarning")
+def test_labels_that_fit_vertices_and_polygons_are_read_as_split_reads_them():
+    """A cube and a pyramid with a vertex in common, which `load` doubles. There were 12 vertices and 12 polygons."""
+    corners = np.vstack([np.indices((2, 2, 2)).reshape(3, -1).T, [[2, 2, 2], [3, 2, 2], [3, 3, 2], [2, 3, 2]]])
+    cube = [[0, 1, 3, 2], [4, 6, 7, 5], [0, 4, 5, 1], [2, 3, 7, 6], [0, 2, 6, 4], [1, 5, 7, 3]]
+    pyramid = [[7, 9, 8], [7, 10, 9], [7, 11, 10], [7, 8, 11], [8, 9, 10], [8, 10, 11]]
+    surface = meshcut.load((corners, cube + pyramid))
+    assert (surface.n_faces, surface.n_vertices) == (18, 13)
+    assert refine_labels(surface, np.arange(12)).on == meshcut.split(surface, np.arange(12)).seams.on == "vertices"
 
 
 @pytest.mark.filterwarnings("ignore::meshcut.MeshcutWarning")

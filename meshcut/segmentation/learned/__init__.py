@@ -1,8 +1,8 @@
 """Parts as people draw them: minimum cuts of a component's patches, chosen by fitted models and redone on the mesh.
 
 `pool` finds a few hundred cuts and `cut_features` describes them. Without seeds, `pairs` and `choice` rank them. With
-clicks, `clicks` adds cuts between them and `drafts` picks some. `inference` applies the models to these steps,
-`lifting` redoes the borders on the mesh, and `labelling` is the entry point.
+clicks, `clicks` adds cuts between them and `drafts` picks some. `inference` applies the
+models to these steps, `lifting` redoes the borders on the mesh, and `labelling` is the entry point.
 
 The models are fitted to the Princeton Segmentation Benchmark (Chen, Golovinskiy and Funkhouser, SIGGRAPH 2009),
 whose meshes are from the watertight track of SHREC 2007.

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...kernels.arrays import Array, Floats, Mask
+from ...kernels.arrays import Array, Floats, Longs, Mask
 from ...parts_model.shapes import Shape
 from ..narrows import SPECK
 from .cut_features import Cuts
@@ -22,7 +22,7 @@ _LEAST_IF_ASKED = 0.002  # of one that reaches a count
 _LEAST_IF_PLAIN = 0.02  # the same on a shape without parts, which is better halved than chipped
 _SMALLEST = 1.5 * SPECK  # the least area of a part
 _COLLAR, _THINNEST, _THICKEST = 0.33, 0.05, 0.11  # a collar's width: over its girth, at least and at most
-_MOST = 60  # cuts
+_MOST = 60  # cuts, for each unit of detail
 _BESIDE = 0.028  # the distance within which two borders run together
 
 
@@ -65,22 +65,27 @@ class _LocalSearch(NamedTuple):
     areas: Array  # (cuts, patches): of the patches on the smaller side, else 0
     whole: Array  # of all patches
     scrap: Floats
+    most: int  # cuts
 
-    def _leave_parts(self, taken: list[int]) -> Mask:
-        """Which cuts divide some part into two that are more than scraps, unlike one around two cut fingers."""
+    def _leave_parts(self, taken: list[int], cuts: Longs) -> Mask:
+        """Which of the cuts divide a part into two that are more than scraps, unlike one around two cut fingers."""
         labels = np.zeros(len(self.whole), np.int64)
         for label, cut in enumerate(sorted(taken, key=lambda cut: -self.areas[cut].sum()), 1):
             labels[self.areas[cut] > 0] = label
         parts = np.eye(len(taken) + 1, dtype=np.float32)[labels]
-        inside = self.areas @ parts
-        return np.minimum(inside, self.whole @ parts - inside).max(axis=1) >= self.scrap
+        inside = self.areas[cuts] @ parts
+        return np.minimum(inside, self.whole @ parts - inside).max(axis=1) >= self.scrap[cuts]
 
     def gains(self, taken: list[int], allowed: Mask) -> Floats:
         """What each cut would add to those taken."""
         signs = 2 * self.side[taken] - 1
         together = signs.T @ signs > len(taken) - 0.5
-        found = (self.side @ (self.gain * together) * (1 - self.side)).sum(axis=1) + self.worth
-        return np.where(allowed & ~self.conflicts[taken].any(axis=0) & self._leave_parts(taken), found, -np.inf)
+        cuts = np.flatnonzero(allowed & ~self.conflicts[taken].any(axis=0))
+        cuts = cuts[self._leave_parts(taken, cuts)]
+        side = self.side[cuts]
+        found = np.full(len(allowed), -np.inf)
+        found[cuts] = (side @ (self.gain * together) * (1 - side)).sum(axis=1) + self.worth[cuts]
+        return found
 
     def improved(self, taken: list[int], allowed: Mask) -> list[int]:
         """Exchange, drop and add single cuts while that gains."""
@@ -90,7 +95,7 @@ class _LocalSearch(NamedTuple):
                 taken.remove(cut)
                 if (gains := self.gains(taken, allowed)).max() > 0:
                     taken.append(int(gains.argmax()))
-            while len(taken) < _MOST and (gains := self.gains(taken, allowed)).max() > 0:
+            while len(taken) < self.most and (gains := self.gains(taken, allowed)).max() > 0:
                 taken.append(int(gains.argmax()))
             if set(taken) == set(before):
                 break
@@ -109,11 +114,12 @@ def ranking_of(shape: Shape, cuts: Cuts, chance: Floats, conflicts: Mask, apart:
     gain[PAIRS] = 2 * (apart - _EVEN) / SAMPLES**2
     side = cuts.side[:, samples_of(shape)].astype(np.float32)
     whole = shape.patches.area.astype(np.float32)
-    scrap = _scrap(cuts.area, cuts.length)
+    scrap = np.maximum(_scrap(cuts.area, cuts.length), _SMALLEST)
     worth = _WORTH * (chance - _CLEAR)
-    search = _LocalSearch(side, gain + gain.T, worth, conflicts, cuts.side * whole, whole, np.maximum(scrap, _SMALLEST))
+    most = int(_MOST * shape.detail)
+    search = _LocalSearch(side, gain + gain.T, worth, conflicts, cuts.side * whole, whole, scrap, most)
     start = [cut for cut in likeliest(chance, conflicts) if chance[cut] > _CLEAR]
-    taken = search.improved(start[:_MOST][::-1], chance > _LEAST)
+    taken = search.improved(start[:most][::-1], chance > _LEAST)
     ranked: list[tuple[float, int]] = []
     while taken:
         ranked.insert(0, min((search.loss(taken, cut), cut) for cut in taken))
@@ -121,7 +127,7 @@ def ranking_of(shape: Shape, cuts: Cuts, chance: Floats, conflicts: Mask, apart:
     gains = [gain for gain, _ in ranked]
     order = [cut for _, cut in ranked]
     allowed = chance > (_LEAST_IF_ASKED if order else _LEAST_IF_PLAIN)
-    while len(order) < _MOST and (more := search.gains(order, allowed)).max() > -np.inf:
+    while len(order) < most and (more := search.gains(order, allowed)).max() > -np.inf:
         gains.append(float(more.max()))
         order.append(int(more.argmax()))
     return Ranking(order, gains, len(ranked))

@@ -33,6 +33,15 @@ _AMONG_RIVALS = {  # the features by which rivals are compared, with -1 where mo
 }
 
 
+class Candidates(NamedTuple):
+    """The cuts that lie between clicks."""
+
+    cuts: Cuts
+    usable: Longs  # their rows in `cuts`
+    features: Features  # the click model's input
+    odds: Floats  # and its output, as a log
+
+
 class _Gaps(NamedTuple):
     """How the clicks lie."""
 

@@ -9,9 +9,9 @@ from ...kernels.stop import Stop
 from ...parts_model.models import chances
 from ...parts_model.shapes import Shape
 from .choice import Ranking, conflicts_of, ranking_of
-from .clicks import click_features, cuts_between, overreaching
+from .clicks import Candidates, click_features, cuts_between, overreaching
 from .cut_features import Cuts
-from .drafts import best_labels, nearest_labels
+from .drafts import drafted_labels, nearest_labels
 from .pairs import pair_features
 
 FOLDER = Path(__file__).with_name("models")
@@ -34,12 +34,20 @@ def ranked(shape: Shape, cuts: Cuts) -> Ranking:
     return ranking_of(shape, cuts, chance, conflicts, apart)
 
 
-def clicked_labels(shape: Shape, pool: Cuts, seeds: Indices, stop: Stop) -> Indices:
-    """A label for each patch, given seeds with two labels or more."""
-    cuts = pool.joined(cuts_between(shape, seeds, stop))
+def candidates_of(shape: Shape, cuts: Cuts, seeds: Indices) -> Candidates | None:
+    """The cuts between the clicks, with the odds that the person who clicked makes each; None if none is likely."""
     chance = cut_chances(cuts)
     usable, features = click_features(shape, cuts, chance, seeds)
     if chance[usable].max(initial=0) < _PLAIN:
-        return nearest_labels(shape, seeds, np.zeros_like(seeds))
+        return None
     doubt = np.where(overreaching(shape.patches, cuts, chance, seeds)[usable], _DOUBT, 1)
-    return best_labels(shape, cuts, usable, chances(FOLDER / "clicks.npz", features) * doubt, seeds)
+    given = chances(FOLDER / "clicks.npz", features) * doubt
+    return Candidates(cuts, usable, features, np.log(given / (1 - given)))
+
+
+def clicked_labels(shape: Shape, pool: Cuts, seeds: Indices, stop: Stop) -> Indices:
+    """A label for each patch, given seeds with two labels or more."""
+    candidates = candidates_of(shape, pool.joined(cuts_between(shape, seeds, stop)), seeds)
+    if candidates is None:
+        return nearest_labels(shape, seeds, np.zeros_like(seeds))
+    return drafted_labels(shape, candidates, seeds)

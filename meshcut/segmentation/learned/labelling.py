@@ -7,14 +7,15 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from ...geometry.measures import face_areas, face_centroids
-from ...kernels.arrays import INDEX, Floats, Indices, Mask, mask_of
+from ...kernels.arrays import INDEX, Floats, Indices, Mask, indices_of
 from ...kernels.progress import report
 from ...kernels.stop import Stop
 from ...kernels.threads import in_parallel
-from ...parts_model.shapes import Shape, component_areas, modelled_components, shape_of
+from ...parts_model.shapes import MOST_DETAIL, Shape, component_areas, shape_of, usual_detail
 from ...surface import Surface
 from ..links import Links
 from ..narrows import SPECK
+from ..volumes import is_skin
 from .choice import Ranking
 from .cut_features import Cuts, described
 from .inference import clicked_labels, ranked
@@ -24,12 +25,15 @@ from .pool import pool_of
 T = TypeVar("T")
 
 _FAITHFUL = 0.5  # a cut is dropped if the mesh's edges are too few to enclose its area to within this share
+_CROWDED = 17  # for each unit of detail, the cuts from which the tips may have missed some
+_CLICKS = 24  # and the labels that its patches suffice for
 
 
 class _Split(NamedTuple):
     unclear: bool
     loss: float
     component: int
+    detail: float
     cut: int
 
 
@@ -45,61 +49,82 @@ def _kept(surface: Surface, key: Hashable, make: Callable[[], T], stop: Stop) ->
     return surface.cached(key, finished)
 
 
-def _pooled(surface: Surface, component: int, stop: Stop) -> tuple[Shape, Layout, Cuts]:
-    shape = shape_of(surface, component)
+def _pooled(surface: Surface, component: int, detail: float, stop: Stop) -> tuple[Shape, Layout, Cuts]:
+    shape = shape_of(surface, component, detail)
 
     def pool() -> tuple[Shape, Layout, Cuts]:
         return shape, layout_of(surface, shape), described(shape, pool_of(shape, stop))
 
-    return _kept(surface, ("pool", component), pool, stop)
+    return _kept(surface, ("pool", component, detail), pool, stop)
 
 
-def _ranking(surface: Surface, component: int, stop: Stop) -> Ranking:
-    shape, _, cuts = _pooled(surface, component, stop)
-    return _kept(surface, ("ranking", component), lambda: ranked(shape, cuts), stop)
+def _ranking(surface: Surface, component: int, stop: Stop) -> tuple[float, Ranking]:
+    """A detail and the cuts at it. The detail doubles while so many parts are found that there may be more."""
+
+    def rank() -> tuple[float, Ranking]:
+        detail = usual_detail(surface, component)
+        while True:
+            shape, _, cuts = _pooled(surface, component, detail, stop)
+            ranking = ranked(shape, cuts)
+            if ranking.clear < _CROWDED * detail or detail >= MOST_DETAIL or stop[0]:
+                return detail, ranking
+            detail = max(2 * detail, 1)
+
+    return _kept(surface, ("ranking", component), rank, stop)
 
 
 def _splits(surface: Surface, components: list[int], stop: Stop) -> list[_Split]:
     """The cuts of some components in one order, which keeps each component's own."""
-    found, areas = [], component_areas(surface)
+    areas = component_areas(surface)
+    found = []
     for done, component in enumerate(components):
         report("ranking cuts", done, len(components))
-        cuts, gains, clear = _ranking(surface, component, stop)
+        detail, (cuts, gains, clear) = _ranking(surface, component, stop)
         losses = np.maximum.accumulate(-np.array(gains)) * (areas[component] / areas.max()) ** 2
-        found += [_Split(i >= clear, losses[i], component, cut) for i, cut in enumerate(cuts)]
+        found += [_Split(i >= clear, losses[i], component, detail, cut) for i, cut in enumerate(cuts)]
     report("ranking cuts", 1, 1)
-    return sorted(found, key=lambda split: split[:2])
+    return sorted(found, key=lambda split: (split.unclear, split.loss))
 
 
 def _inside(surface: Surface, weights: Floats, stop: Stop, split: _Split) -> Mask:
     """The faces on a cut's smaller side; none if the mesh cannot follow it."""
-    shape, layout, cuts = _pooled(surface, split.component, stop)
-    side, inside = cuts.side[split.cut], np.zeros(len(layout.patch), bool)
-    inside[shape.faces] = lifted(surface, shape, layout, weights, side.view(np.int8), side & False, stop)[shape.faces]
-    wanted = shape.patches.area[side].sum() * shape.scale**2
+    shape, layout, cuts = _pooled(surface, split.component, split.detail, stop)
+    side = cuts.side[split.cut]
+    faces = shape.placement.faces
+    inside = np.zeros(len(layout.patch), bool)
+    inside[faces] = lifted(surface, shape, layout, weights, side.view(np.int8), np.zeros_like(side), stop)[faces]
+    wanted = shape.patches.area[side].sum() * shape.placement.scale**2
     return inside & (abs(face_areas(surface)[inside].sum() - wanted) <= _FAITHFUL * wanted)
 
 
 def _new_part(surface: Surface, links: Links, labels: Indices, inside: Mask) -> Mask:
-    """What a cut takes from the part that most of it runs through. Both that and the rest are connected."""
-    areas, crossed = face_areas(surface), np.flatnonzero(links.between(inside))
+    """What a cut takes from the part that most of it runs through; nothing unless both pieces are real parts."""
+    areas = face_areas(surface)
+    crossed = np.flatnonzero(links.between(inside))
     left, right = labels[links.left[crossed]], labels[links.right[crossed]]
     host = labels == np.bincount(left, surface.lengths[links.edge[crossed]] * (left == right), 1).argmax()
     for _ in range(2):  # the largest piece inside, then the largest piece of the rest
         piece = face_pieces(surface, np.where(host & inside, INDEX(0), INDEX(-1)))
         inside = host & ~(inside & (piece == np.bincount(piece, areas * (host & inside)).argmax()))
-    least = min(areas[inside].sum(), areas[host & ~inside].sum())
-    return inside & (least >= SPECK * component_areas(surface).max())
+    pieces = inside, host & ~inside
+    if min(areas[piece].sum() for piece in pieces) < SPECK * component_areas(surface).max():
+        return np.zeros_like(inside)
+    return inside & (not any(is_skin(surface, piece) for piece in pieces))
 
 
 def split_at_learned_cuts(
-    surface: Surface, links: Links, weights: Floats, labels: Indices, parts: int | None, stop: Stop
+    surface: Surface,
+    links: Links,
+    weights: Floats,
+    labels: Indices,
+    components: list[int],
+    parts: int | None,
+    stop: Stop,
 ) -> Indices:
-    """Split the labelled components at every clear cut, or until there are so many parts or no cuts are left."""
+    """Split some labelled components at every clear cut, or until there are so many parts or no cuts are left."""
     if labels.max() + 1 == parts:
         return labels
-    labelled = mask_of(surface.embedding.face_component[: len(labels)][labels >= 0], surface.n_components)
-    splits = _splits(surface, [each for each in modelled_components(surface).tolist() if labelled[each]], stop)
+    splits = _splits(surface, components, stop)
     splits = [split for split in splits if parts is not None or not split.unclear]
     while splits and labels.max() + 1 != parts and not stop[0]:
         count = len(splits) if parts is None else parts - labels.max() - 1
@@ -135,19 +160,39 @@ def _without_crumbs(surface: Surface, links: Links, labels: Indices, seeded: Ind
     return label_of.take(piece)
 
 
+def _detail_for_clicks(surface: Surface, component: int, count: int) -> float:
+    """Enough that each of so many labels has its share of patches."""
+    detail = usual_detail(surface, component)
+    while count > _CLICKS * detail and detail < MOST_DETAIL:
+        detail = max(2 * detail, 1)
+    return detail
+
+
+def _clicked_component(
+    surface: Surface, weights: Floats, component: int, seeds: Indices, labels: Indices, stop: Stop
+) -> None:
+    """Write the parts of one component into `labels`."""
+    faces = indices_of(seeds >= 0)
+    faces = faces[surface.embedding.face_component[faces] == component]
+    detail = _detail_for_clicks(surface, component, len(np.unique(seeds[faces])))
+    shape, layout, pool = _pooled(surface, component, detail, stop)
+    by_patch = np.full(len(shape.patches.area), -1, INDEX)
+    by_patch[layout.patch[faces]] = seeds[faces]
+    if np.ptp(by_patch[by_patch >= 0]) > 0:
+        coarse = clicked_labels(shape, pool, by_patch, stop)
+        own = shape.placement.faces
+        labels[own] = lifted(surface, shape, layout, weights, coarse, by_patch >= 0, stop)[own]
+    _share_crowded_patches(surface, layout, seeds, faces[labels[faces] != seeds[faces]], labels)
+
+
 def labels_from_clicks(surface: Surface, links: Links, weights: Floats, seeds: Indices, stop: Stop) -> Indices:
     """The seeds' parts, and -1 in components that have no seed. Every component with two labels has area."""
-    component, seeded = surface.embedding.face_component[: len(seeds)], np.flatnonzero(seeds >= 0).astype(INDEX)
+    component = surface.embedding.face_component[: len(seeds)]
+    seeded = indices_of(seeds >= 0)
     label_of = np.full(surface.n_components, -1, INDEX)
     label_of[component[seeded]] = seeds[seeded]
     labels = label_of.take(component)
     for each in np.unique(component[seeded][labels[seeded] != seeds[seeded]]).tolist():
-        shape, layout, pool = _pooled(surface, each, stop)
-        faces, by_patch = seeded[component[seeded] == each], np.full(len(shape.patches.area), -1, INDEX)
-        by_patch[layout.patch[faces]] = seeds[faces]
-        if np.ptp(by_patch[by_patch >= 0]) > 0:
-            coarse = clicked_labels(shape, pool, by_patch, stop)
-            labels[shape.faces] = lifted(surface, shape, layout, weights, coarse, by_patch >= 0, stop)[shape.faces]
-        _share_crowded_patches(surface, layout, seeds, faces[labels[faces] != seeds[faces]], labels)
+        _clicked_component(surface, weights, each, seeds, labels, stop)
     labels[seeded] = seeds[seeded]
     return _without_crumbs(surface, links, labels, seeded)

@@ -31,12 +31,12 @@ class Layout(NamedTuple):
 
 
 def layout_of(surface: Surface, shape: Shape) -> Layout:
-    order = np.argsort(shape.home.astype(np.int16), kind="stable")
-    first = np.append(0, np.bincount(shape.home, minlength=len(shape.patches.area)).cumsum())
+    order = np.argsort(shape.placement.home.astype(np.int16), kind="stable")
+    first = np.append(0, np.bincount(shape.placement.home, minlength=len(shape.patches.area)).cumsum())
     patch, rank = np.zeros((2, surface.embedding.n_faces), INDEX)
-    patch[shape.faces] = shape.home
-    rank[shape.faces[order]] = np.arange(len(order)) - first[shape.home[order]]
-    return Layout(shape.faces[order], first, patch, rank)
+    patch[shape.placement.faces] = shape.placement.home
+    rank[shape.placement.faces[order]] = np.arange(len(order)) - first[shape.placement.home[order]]
+    return Layout(shape.placement.faces[order], first, patch, rank)
 
 
 def _band_cut(surface: Surface, layout: Layout, weights: Floats, role: Indices, free: Mask, stop: Stop) -> Indices:

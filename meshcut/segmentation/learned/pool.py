@@ -19,7 +19,10 @@ from ...solvers.flow import minimum_cut
 
 _LEVELS = np.array([0, 0.004, 0.012, 0.025, 0.045, 0.075, 0.12, 0.19, 0.28, 0.4, 0.55, 0.72, 0.9])  # shares of area
 _POWERS = (0.5, 1.0)  # of the chance, by which a link gets cheaper
-_PLAIN_TIPS, _PENALISED_TIPS = 12, 12
+_FAR_REACHING = 12  # the tips whose cuts go all the way; those of the others stay near
+_PENALISED_TIPS = 12
+_OPPOSED = 6  # of those, the tips that are cut from each other
+_SLICES = 13  # across each principal axis
 _LEAST = 0.0008  # the least area of a side, unless it is around a click
 _MOST_LIMBS = 16  # that one cut may fall into
 _BATCHES = 8  # of cuts, since one alone is too short to hand to a thread
@@ -45,7 +48,7 @@ def _penalised_fields(shape: Shape) -> Iterator[Floats]:
     """Penalised distances, each from the patch that is farthest from those before: the top of a dome, say."""
     steps = penalised_steps(shape)
     nearest = distances_from(shape.patches, steps, [shape.measures.tips.patch[:1]])[0]
-    for count in range(_PENALISED_TIPS):
+    for count in range(int(_PENALISED_TIPS * shape.detail)):
         field = distances_from(shape.patches, steps, [nearest.argmax(keepdims=True)])[0]
         nearest = np.minimum(nearest, field) if count else field
         yield field
@@ -58,12 +61,14 @@ def _tasks(shape: Shape) -> Iterator[Task]:
     heights = np.linalg.eigh(centred.T * patches.area @ centred)[1].T @ centred.T
     heights *= np.where(heights**3 @ patches.area < 0, -1, 1)[:, None]
     penalised = list(_penalised_fields(shape))
-    between = [penalised[i] - penalised[j] for i in range(6) for j in range(i)]
+    between = [penalised[i] - penalised[j] for i in range(min(_OPPOSED, len(penalised))) for j in range(i)]
+    far_reaching = int(_FAR_REACHING * min(shape.detail, 1))
     families = (
-        (shape.measures.tips.distance[:_PLAIN_TIPS], _LEVELS),
-        (shape.measures.tips.distance[_PLAIN_TIPS:], _LEVELS[:5]),
-        (penalised, _LEVELS),
-        (heights, np.linspace(0.02, 0.98, 13)),
+        (shape.measures.tips.distance[:far_reaching], _LEVELS),
+        (shape.measures.tips.distance[far_reaching:], _LEVELS[:5]),
+        (penalised[:far_reaching], _LEVELS),
+        (penalised[far_reaching:], _LEVELS[:5]),
+        (heights, np.linspace(0.02, 0.98, _SLICES if shape.detail >= 1 else _SLICES // 2)),
         (between, np.array([0.02, 0.1, 0.5, 0.9, 0.98])),
     )
     for fields, shares in families:

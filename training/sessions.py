@@ -1,0 +1,85 @@
+"""Clicks on the examples, and what they teach the two click models."""
+
+from typing import NamedTuple
+
+import numpy as np
+from people import Example, by_area
+from workshop import Lesson, seeded
+
+from meshcut.kernels.stop import new_stop
+from meshcut.parts_model.fields import distances_from
+from meshcut.segmentation.learned.clicks import click_features, cuts_between
+from meshcut.segmentation.learned.cut_features import Cuts
+
+
+class Session(NamedTuple):
+    """One person's clicks on one example."""
+
+    name: str
+    kind: str  # "exact", "sloppy", "partial" or "plain"
+    example: Example
+    table: np.ndarray  # (patches, labels), as in `Example.people`
+    seeds: np.ndarray
+    cuts: Cuts
+
+
+def in_part(example, table, clicked, rng):
+    """A person's parts and clicks, with most of the parts beside the largest left in it, unclicked."""
+    patches = example.shape.patches
+    rest = table.sum(axis=0).argmax()
+    ends = table.argmax(axis=1)[[patches.left, patches.right]]
+    beside = np.setdiff1d(ends[:, (ends == rest).any(axis=0)], rest)
+    gone = rng.permutation(beside)[rng.integers(1, 3) :]
+    table = table.copy()
+    table[:, rest] += table[:, gone].sum(axis=1)
+    return np.delete(table, gone, axis=1), np.delete(clicked, gone)
+
+
+def by_nearness(shape, count, rng):
+    """Clicks at random on a shape without parts, each of which should get what is nearest to it."""
+    clicked = rng.choice(len(shape.patches.area), count, replace=False)
+    nearest = distances_from(shape.patches, shape.patches.step, list(clicked[:, None])).argmin(axis=0)
+    return np.eye(count, dtype=np.float32)[nearest] * shape.patches.area[:, None], clicked
+
+
+def _clicks_on(example):
+    """The kind, the wanted parts and the clicked patches of each session."""
+    rng = seeded("clicks", example.name)
+    given = [("exact" if exact else "sloppy", example.people[who], clicked) for who, exact, clicked in example.clicks]
+    if not given and example.category == "made":
+        return [("plain", *by_nearness(example.shape, count, rng)) for count in (2, 2, 2, 3, 4)]
+    if given and example.category != "scan":
+        repeats = 4 if example.category in ("made", "row") else 2
+        given += [("partial", *in_part(example, *given[-(i % 2)][1:], rng)) for i in range(repeats)]
+    return given
+
+
+def session_of(shop, name, kind, example, pool, table, seeds):
+    between = shop.kept("between", name, lambda: cuts_between(example.shape, seeds, new_stop()))
+    return Session(name, kind, example, table, seeds, pool.joined(between))
+
+
+def sessions_of(shop, name, exact=6):
+    """The sessions on an example, with so many people's exact clicks."""
+    example = shop.example(name)
+    pool = shop.pool(example)
+    for i, (kind, table, clicked) in enumerate(_clicks_on(example)):
+        seeds = np.full(len(example.shape.patches.area), -1, np.int32)
+        seeds[clicked] = np.arange(len(clicked))
+        is_wanted = kind != "exact" or (i < exact and example.category != "scan")
+        if is_wanted and len(set(clicked)) > 1:
+            yield session_of(shop, f"{name}/{i}", kind, example, pool, table, seeds)
+
+
+def click_lessons(shop, name):
+    """A cut is right if every part lies on the side of its click."""
+    for session in sessions_of(shop, name):
+        example, cuts, seeds = session.example, session.cuts, session.seeds
+        usable, features = click_features(example.shape, cuts, shop.cut_chances(example.name, cuts), seeds)
+        table = by_area(example, session.table)[:, seeds[seeds >= 0]]
+        side, area, length = cuts.side[usable], cuts.area[usable], cuts.length[usable]
+        inside = side.astype(np.float32) @ table
+        astray = np.where(side[:, seeds >= 0], table.sum(axis=0) - inside, inside).sum(axis=1)
+        target = np.clip(1.2 - 1.2 * astray / (0.005 + np.minimum(0.5 * area, 0.06 * length)), 0, 1)
+        lesson = Lesson(shop.fold[example.name], features, target, (area + 0.02) ** 0.3)
+        yield lesson.thinned(np.where(target > 0, 0.6, 0.25), seeded("clicks", session.name))
