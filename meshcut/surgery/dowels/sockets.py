@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...errors import warn
+from ...geometry.box_tree import box_tree, near_pairs
 from ...joints import Joint, Sockets, faces_of_caps, joints_of
 from ...kernels.arrays import Floats, Longs, mask_of
 from ...kernels.progress import report
@@ -32,6 +33,12 @@ class _Replacement(NamedTuple):
     patch: SocketedCap
 
 
+def _rows_in_box_of(points: Floats, vertices: Floats, faces: Longs) -> Longs:
+    """The faces that may reach into the box around some points."""
+    tree = box_tree(points, np.arange(len(points))[None])
+    return near_pairs(tree, vertices, faces)[1]
+
+
 class _Parts:
     """The parts of a draft, and the sockets that they have been given so far."""
 
@@ -53,13 +60,15 @@ class _Parts:
         """Of all that may be in the way of a socket in one part. The joint's rim counts, whatever lies beyond it."""
         vertices, faces = self._draft.vertices, self._draft.faces
         reach = self._dowel.depth + self._dowel.wall
+        rim, first = rim_of(faces[self._copy(joint, part)])
+        swept = np.vstack([vertices[rim], vertices[rim] + reach * inward])
         rows = self._faces_of_part[part]
+        rows = rows[_rows_in_box_of(swept, vertices, faces[rows])]
         others = faces[rows[self.cap_of_face[rows] != joint.cap]]
         frame = np.column_stack([plane_axes(joint.normal), inward])
         corners = np.vstack([vertices[others], self._sunk[part]])
         shadow = shadow_of(((corners.reshape(-1, 3) - joint.center) @ frame).reshape(-1, 3, 3), 0, reach)
 
-        rim, first = rim_of(faces[self._copy(joint, part)])
         outline = Rings((vertices[rim] - joint.center) @ frame, first)
         sides = outline.points[np.column_stack([np.arange(len(rim)), outline.after, outline.after])]
         return np.vstack([shadow, sides[..., :2]])

@@ -13,6 +13,7 @@ import numpy as np
 
 from ...errors import InputError, warn
 from ...geometry.measures import bodies_of
+from ...geometry.triangles import areas
 from ...geometry.vectors import snap_distance
 from ...results import CutMesh, changed
 from ...surface import Surface, load
@@ -28,6 +29,8 @@ from .capping import capped
 from .dissection import Dissection
 from .faces import divided, places_of, seams_of
 from .search import cut_to_fit
+
+_SHEET = 0.9  # an open mesh is a sheet if it takes this share of its own area to close it
 
 
 def split_to_fit(surface: MeshLike, size: Numbers, *, dowels: Numbers | None = None) -> CutMesh:
@@ -101,5 +104,8 @@ def _solid_draft(surface: Surface) -> Draft:
         return draft
     uncut = Cutting(draft, np.zeros((0, 2), np.int64), None)
     closed = close_pieces(uncut, Shells(surface.face_components, bodies.around), math.inf)
+    own, filled = np.bincount(closed.draft.face_map < 0, areas(closed.draft.vertices, closed.draft.faces), 2)
+    if filled > _SHEET * own:
+        raise InputError("the mesh is an open sheet, which encloses no volume; give it a thickness first")
     warn_of_crossings(closed.crossings, "Close the mesh's holes first")
     return closed.draft

@@ -17,6 +17,7 @@ from .dissection import PieceMesh
 NO_BLOCK = -1
 
 _MOST_CORNERS = 16  # of a clipped triangle: 9, and more only by rounding
+_IN_CELL = 3  # the polygon that has been clipped along all axes
 _SPARE = 4  # the polygon that holds one which is half clipped
 _ROUNDING = 1e-9  # of a cell's side or volume
 
@@ -96,12 +97,12 @@ def _clip_to_slab(tally: _Tally, axis: int, slab: int) -> None:
 
 @step
 def _add_bit(tally: _Tally, x: int, y: int, z: int) -> None:
-    bit = tally.polygons[3]
-    for corner in range(tally.sizes[3]):
+    bit = tally.polygons[_IN_CELL]
+    for corner in range(tally.sizes[_IN_CELL]):
         for axis in range(3):
             tally.low[x, y, z, axis] = min(tally.low[x, y, z, axis], bit[corner, axis])
             tally.high[x, y, z, axis] = max(tally.high[x, y, z, axis], bit[corner, axis])
-    for corner in range(2, tally.sizes[3]):
+    for corner in range(2, tally.sizes[_IN_CELL]):
         normal = normal_of((vector_at(bit, 0), vector_at(bit, corner - 1), vector_at(bit, corner)))
         for axis in range(3):
             tally.shadow[x, y, z, axis] += normal[axis] / 2
@@ -109,15 +110,35 @@ def _add_bit(tally: _Tally, x: int, y: int, z: int) -> None:
         tally.moment[x, y, z] += height * normal[0] / 2
 
 
+@step
+def _take_triangle(tally: _Tally, polygon: int, points: Floats, faces: Longs, face: int) -> None:
+    for corner in range(3):
+        for axis in range(3):
+            tally.polygons[polygon, corner, axis] = points[faces[face, corner], axis]
+    tally.sizes[polygon] = 3
+
+
+@step
+def _is_within(tally: _Tally, points: Floats, faces: Longs, face: int, cell: tuple[int, int, int]) -> bool:
+    for axis in range(3):
+        low, high = tally.levels[axis, cell[axis]], tally.levels[axis, cell[axis] + 1]
+        for corner in range(3):
+            if not low < points[faces[face, corner], axis] < high:
+                return False
+    return True
+
+
 @loop
 def _add_faces(tally: _Tally, points: Floats, faces: Longs, facing: float) -> None:
     """Fans are given the way that their caps face, since their triangles face either way. Other faces get 0."""
     along_x, along_y, along_z = np.int64(0), np.int64(1), np.int64(2)  # literals would compile each callee thrice
+    x = y = z = np.int64(0)
     for face in range(len(faces)):
-        for corner in range(3):
-            for axis in range(3):
-                tally.polygons[0, corner, axis] = points[faces[face, corner], axis]
-        tally.sizes[0] = 3
+        if _is_within(tally, points, faces, face, (x, y, z)):  # the cell of the last face, as for most of a fine mesh
+            _take_triangle(tally, np.int64(_IN_CELL), points, faces, face)
+            _add_bit(tally, x, y, z)
+            continue
+        _take_triangle(tally, along_x, points, faces, face)
         normal = normal_of(triangle_at(points, faces, face)) if facing == 0 else (facing, facing, facing)
         for x in range(*_slabs_met(tally, along_x, normal[0])):
             _clip_to_slab(tally, along_x, x)

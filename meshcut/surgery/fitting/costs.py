@@ -19,7 +19,7 @@ SURE, HOPED = 0, 1  # the cost of all that a cut leaves, and if what it takes of
 _HOPE = 0.1  # the cost that is hoped for such a piece
 _WIDEST_CUT = 0.2  # the cost of the widest cut
 _SMALLEST_CRUMB = 3.0  # the further cost of a part without volume
-_UNEVENNESS = 0.004  # decides between cuts that are otherwise alike
+_UNEVENNESS = 0.01  # decides between cuts that are otherwise alike
 
 
 class Prices(NamedTuple):
@@ -28,11 +28,10 @@ class Prices(NamedTuple):
     size: Floats  # the printer's
     mean_volume: float  # of the parts
     widest: float  # the area of a wide cut
-    narrowest: float  # the area that a dowel needs; a smaller cut is no better
+    narrowest: float  # the area that a dowel needs; a smaller cut costs as much as a wide one
 
     def of_cuts(self, areas: Floats) -> Floats:
-        felt = np.maximum(areas, self.narrowest**2 / np.maximum(areas, self.widest * 1e-12))
-        return _WIDEST_CUT * np.sqrt(np.minimum(felt / self.widest, 1))
+        return _WIDEST_CUT * np.sqrt(np.where(areas < self.narrowest, 1, np.minimum(areas / self.widest, 1)))
 
 
 @step

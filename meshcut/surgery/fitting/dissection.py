@@ -135,7 +135,7 @@ class Dissection:
         tails, heads = self.points[pairs.T]
         along = (plane.level - tails[:, plane.axis]) / (heads - tails)[:, plane.axis]
         between = tails + along[:, None] * (heads - tails) + roughness(tails, len(tails))
-        crossings = np.where(tails == heads, tails, between)  # exactly in any other plane that both ends are in
+        crossings = between.clip(np.minimum(tails, heads), np.maximum(tails, heads))  # so it stays in a cap's plane
         crossings[:, plane.axis] = plane.level
         self.points = np.vstack([self.points, crossings])
         self.splits.append(Splits(pairs, along))

@@ -16,7 +16,7 @@ from .merging import SolidPiece, contacts_of, put_back
 from .outlines import AxisPlane
 from .printer import fits, plain_grid
 
-_IN_LINE = 0.01  # the gain of a cut that goes on from a neighbour's, and so leaves no narrow strip of a joint
+_IN_LINE = 0.025  # the gain of a cut that goes on from a neighbour's, and so leaves no narrow strip of a joint
 _DENSE = 0.6  # the share of its box that a piece fills, over which a plain grid tells its cost well
 _FEW_CELLS = 4  # a dense piece with no more is played out all the same
 _ALIKE = 0.3  # by so much a cut is put back for each like it that is played out

@@ -29,6 +29,7 @@ _EFFORT = 1000  # the plans for each piece, times the parts of its body
 _SMALL = 0.35  # of the mean volume: such a part is cut anew together with its neighbours
 _MOST_SMALL = 6  # of those that are no crumbs
 _GAIN = 0.1  # the least by which that must lower the cost
+_DOWEL_ROOM = 1.5  # times the disk that a dowel needs, as few sections are round
 _MOST_CELLS = 500_000  # of a grid in which those that hold anything are counted
 
 
@@ -80,7 +81,7 @@ def _prices(body: OversizeBody, size: Floats, dowel: Dowel | None) -> Prices:
         size=size,
         mean_volume=body.piece.volume / body.n_filled,
         widest=float(min(2 * mean_section, np.sort(size)[1:].prod())),
-        narrowest=0.0 if dowel is None else math.pi * dowel.reach**2,
+        narrowest=0.0 if dowel is None else _DOWEL_ROOM * math.pi * dowel.reach**2,
     )
 
 
