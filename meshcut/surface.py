@@ -1,9 +1,9 @@
 """`Surface`: an embedding with its coordinates and the user's indices, and `load`, which makes one."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Hashable, Sequence
 from functools import cached_property
 from itertools import chain
-from typing import Any, NamedTuple, TypeVar, cast
+from typing import Any, cast
 
 import numpy as np
 
@@ -11,35 +11,15 @@ from .embedding import Embedding, from_triangles
 from .embedding.build import Numbering, numbering_of
 from .embedding.rotation import from_darts, from_rotation
 from .errors import InputError
-from .kernels.arrays import INDEX, Array, Floats, Indices, Longs, Mask, indices_of, read_only
-from .kernels.jit import loop
+from .kernels.arrays import INDEX, Array, Floats, Longs, indices_of, read_only
 from .reading.graphs import from_networkx, is_networkx
 from .reading.mesh import CleanMesh, Repair
 from .repair import read
+from .surface_core import GraphData, SurfaceCore
 from .typing import EdgeWeight, GraphLike, MeshLike, Numbers, Polygons, Rotation
 
-T = TypeVar("T")
 
-
-@loop
-def _measure_edges(points: Floats, tail: Array, lengths: Floats) -> None:
-    for e in range(len(lengths)):
-        squared = 0.0
-        for axis in range(3):
-            gap = points[tail[2 * e], axis] - points[tail[2 * e + 1], axis]
-            squared += gap * gap
-        lengths[e] = np.sqrt(squared)
-
-
-class GraphData(NamedTuple):
-    """What a surface that is no triangle mesh may have beside its embedding. Pickles name this class."""
-
-    vertices: Floats | None = None  # (V, 3)
-    lengths: Floats | None = None  # (E,); by default Euclidean, or else 1
-    nodes: tuple[Hashable, ...] | None = None
-
-
-class Surface:
+class Surface(SurfaceCore):
     """An immutable oriented surface: a triangle mesh, a mesh of polygons, or an embedded graph.
 
     Make one with `load`, `Surface.from_polygons`, `Surface.from_networkx` or `Surface.from_rotation_system`. Pass it to
@@ -85,13 +65,6 @@ class Surface:
     unit : float or None
         The millimetres in one unit of the coordinates, as a 3MF, DAE or glTF file has it. None if it is not known.
     """
-
-    # The package's own view of a surface, which is not part of the public interface. The embedding numbers
-    # vertices and faces in its own order, which `numbering` translates; edge e is row e of `edges` in both.
-    # `embedding`, `numbering` and `points` are below, because the surface of a CutMesh makes them on demand.
-    _mesh: CleanMesh | None
-    _graph: GraphData
-    _cache: dict[Hashable, Any]
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         raise InputError(
@@ -349,90 +322,6 @@ class Surface:
     def unit(self) -> float | None:
         """The millimetres in one unit of the coordinates, as a 3MF, DAE or glTF file has it; None if it is unknown."""
         return None if self._mesh is None else self._mesh.attributes.provenance.unit
-
-    # What follows serves the package.
-
-    @cached_property
-    def _embedded(self) -> tuple[Embedding, Numbering]:
-        mesh = self.mesh
-        return from_triangles(mesh.faces, mesh.kept, mesh.twin, len(mesh.vertices))
-
-    @cached_property
-    def embedding(self) -> Embedding:
-        return self._embedded[0]
-
-    @cached_property
-    def numbering(self) -> Numbering:
-        return self._embedded[1]
-
-    @cached_property
-    def points(self) -> Floats:
-        """(n, 3) by vertex of the embedding; zeros without coordinates."""
-        return self.mesh.vertices.take(self.numbering.vertex_id, 0)
-
-    @property
-    def is_abstract(self) -> bool:
-        """Whether it is anything but a triangle mesh in space."""
-        return self._mesh is None
-
-    @property
-    def has_coordinates(self) -> bool:
-        return self._mesh is not None or self._graph.vertices is not None
-
-    @property
-    def mesh(self) -> CleanMesh:
-        if self._mesh is not None:
-            return self._mesh
-        if self.has_coordinates:
-            raise InputError(
-                "this needs triangles, and the surface keeps its polygons whole; "
-                "meshcut.load((surface.vertices, surface.faces)) divides them"
-            )
-        raise InputError("this needs a mesh with coordinates, and an embedded graph has none; use meshcut.load")
-
-    @cached_property
-    def lengths(self) -> Floats:
-        """`edge_lengths`, in the writable form that kernels take."""
-        if self._graph.lengths is not None:
-            return self._graph.lengths
-        if not self.has_coordinates:
-            return np.ones(self.embedding.n_edges)
-        lengths = np.empty(self.embedding.n_edges)
-        _measure_edges(self.points, self.embedding.tail.view(np.uint32), lengths)
-        return lengths
-
-    @property
-    def reversed_edges(self) -> Mask:
-        """The edges whose first dart runs from `edges[e, 1]` to `edges[e, 0]`."""
-        u, v = self.numbering.vertex_id[self.embedding.ends].T
-        return u > v
-
-    def cached(self, key: Hashable, make: Callable[[], T]) -> T:
-        """`make()`, kept under a key for later calls."""
-        if key not in self._cache:
-            self._cache[key] = make()
-        return self._cache[key]
-
-    def pairs(self, edges: Array | slice) -> Longs:
-        """Some rows of `edges`, without building them all."""
-        u, v = self.numbering.vertex_id[self.embedding.ends[edges]].T
-        return np.stack([np.minimum(u, v), np.maximum(u, v)], axis=1, dtype=np.int64)
-
-    def walk_vertices(self, darts: Indices) -> Longs:
-        """The user's index of the tail of each dart."""
-        return self.numbering.vertex_id[self.embedding.tail[darts]].astype(np.int64)
-
-    def embedded_vertices(self, vertices: Array | slice) -> Indices:
-        """The embedding's vertices for the user's, following stitches; -1 for an unused one."""
-        return self.numbering.vertex_of[vertices if self._mesh is None else self._mesh.vertex_alias[vertices]]
-
-    def by_face(self, values: Array) -> Array:
-        """Signed values over the embedding's faces, in the user's order; -1 for a dropped face."""
-        return np.append(values, values.dtype.type(-1))[self.numbering.face_of]
-
-    def by_vertex(self, values: Array) -> Array:
-        """Signed values over the embedding's vertices, in the user's order; -1 for an unused vertex."""
-        return np.append(values, values.dtype.type(-1))[self.embedded_vertices(slice(None))]
 
 
 def _refuse_networkx(source: object, wanted: str) -> None:

@@ -39,7 +39,7 @@ def _multiply(columns: Array, form: Array, sums: Array) -> None:
             sums[row] ^= columns[word, row] & form[word]
 
 
-class Table:
+class BitTable:
     """Vectors with no bits outside a range, packed so that thousands meet a form at once."""
 
     def __init__(self, vectors: Iterable[int], bits: range) -> None:
@@ -94,7 +94,7 @@ class Span:
 
 def null_space(rows: Iterable[int], width: int) -> list[int]:
     """A basis of the vectors of a given width that are orthogonal to every row."""
-    basis, kept = Table((1 << i for i in range(width)), range(width)), np.ones(width, bool)
+    basis, kept = BitTable((1 << i for i in range(width)), range(width)), np.ones(width, bool)
     for row in rows:
         odd = basis.odd(row)
         if odd.any():

@@ -22,7 +22,7 @@ _DRAWS_CUTS = {"tighten"}  # it finds a loop, which is a `Cut` only if it divide
 
 def _function(name: str) -> Callable[..., Any] | None:
     """The public function of a name, if it takes a surface first."""
-    function = getattr(meshcut, name) if name in meshcut.__all__ else None
+    function = getattr(meshcut, name) if name in dir(meshcut) else None
     takes_surface = inspect.isfunction(function) and next(iter(inspect.signature(function).parameters)) == "surface"
     return function if takes_surface else None
 
@@ -43,7 +43,7 @@ class MeshcutAccessor:
         self.result: Any = None
 
     def __dir__(self) -> list[str]:
-        return ["result", *filter(_function, meshcut.__all__)]
+        return ["result", *(name for name in dir(meshcut) if _function(name))]
 
     def __getattr__(self, name: str) -> Callable[..., Any]:
         function = _function(name)

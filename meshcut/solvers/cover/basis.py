@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...embedding import Embedding
-from ...homology.gf2 import Table, parity
+from ...homology.gf2 import BitTable, parity
 from ...homology.signatures import Block
 from ...kernels.arrays import Floats, Indices, Longs
 from ...kernels.progress import report
@@ -40,7 +40,7 @@ class Basis:
         self.cover, self.block, self.cap = cover, block, cap
         self._idle = [cover]  # one more is made for each further thread
         self._effort = cover.embedding.n_vertices / cover.signatures.width  # states a search, in the last batch
-        self._cocycles = Table((1 << bit for bit in block.bits), block.bits)
+        self._cocycles = BitTable((1 << bit for bit in block.bits), block.bits)
         self._open = np.ones(len(block.bits), bool)  # by row of the table: not searched yet
         self._too_heavy = ~self._open  # by row: searched in vain
         self._found: dict[int, tuple[Walk, int]] = {}  # by row, with their signatures

@@ -13,7 +13,7 @@ import numpy as np
 
 from ...embedding import Embedding, split_simple
 from ...errors import LimitError
-from ...homology.gf2 import Table, parity
+from ...homology.gf2 import BitTable, parity
 from ...homology.signatures import Block, Signatures, signatures
 from ...kernels.arrays import INDEX, Floats, Indices, Mask, indices_of
 from ...kernels.heap import NATURAL
@@ -100,7 +100,7 @@ class Cover:
         _find_slots(self.embedding.graph, self.embedding.tail, signatures.crossed, self._slots)
         self.short = 8 * total / max(finite, 1) or 1.0  # a first guess at a walk's weight
         self.long = 4 * total + 1.0 if weights.ndim == 1 else np.inf  # no shortest walk uses an edge thrice
-        self._tables: dict[Block, Table] = {}
+        self._tables: dict[Block, BitTable] = {}
         self._clear()
 
     def _clear(self) -> None:
@@ -121,7 +121,7 @@ class Cover:
         """Which of a block's branches are in a cocycle's support."""
         if block not in self._tables:
             bits = self.signatures.branch_bits[block.branches.start : block.branches.stop]
-            self._tables[block] = Table(bits, block.bits)
+            self._tables[block] = BitTable(bits, block.bits)
         return self._tables[block].odd(cocycle)
 
     def lift(self, cocycles: list[int], block: Block | None = None) -> None:

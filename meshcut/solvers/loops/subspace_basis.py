@@ -7,7 +7,7 @@ from functools import reduce
 from operator import xor
 from typing import NamedTuple
 
-from ...homology.gf2 import Span, Table, null_space, parity, vectors_of
+from ...homology.gf2 import BitTable, Span, null_space, parity, vectors_of
 from ...homology.signatures import Block
 from ...kernels.arrays import Indices
 from ..cover import Cover, Generator, Walk, max_bits
@@ -35,7 +35,7 @@ def _shortest_inside(
 
     Only violated constraints become bits of the cover. None if too many do, or if no such walk is finite.
     """
-    forms, cocycles = [witness], Table((generator.cocycle for generator in generators), block.bits)
+    forms, cocycles = [witness], BitTable((generator.cocycle for generator in generators), block.bits)
     walk: Walk | None = None
     while len(forms) <= min(_MAX_SHEET_BITS, max_bits(cover.embedding)) and not cover.stop[0]:
         lifted = [reduce(xor, (g.cocycle for g in _chosen(generators, form))) for form in forms]
