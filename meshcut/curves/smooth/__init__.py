@@ -2,7 +2,8 @@
 
 A global search with little bias of direction finds where a curve runs, and a local one pulls it tight. `terrain` says
 what it costs. The global one is `searches` over `chords` in the homology cover, for one class in `closed_routes` and
-for sums and bases in `classes`; on a large mesh it runs on a `proxy`.
+for sums and bases in `classes`; on a large mesh it runs on a `proxy`, and on a coarse one whose rates differ,
+over `steiner_points`.
  The local one is `pulling`: it moves the curves of `strips` by the `funnel`, or by
 `refraction` where rates differ. `cuts`, `loops` and `paths` (with `stops`) pose each problem, and `finishing` makes
 the tracks.

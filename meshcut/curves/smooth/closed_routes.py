@@ -7,6 +7,7 @@ overstate a weight by a share that depends on the direction.
 """
 
 import heapq
+from collections.abc import Callable
 from functools import partial, reduce
 from itertools import pairwise
 from operator import xor
@@ -15,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...embedding import Embedding
-from ...homology.signatures import Block, signatures, signatures_between
+from ...homology.signatures import Block, Signatures, signatures, signatures_between
 from ...kernels.arrays import INDEX, Indices, Mask
 from ...kernels.search import Search, new_search
 from ...kernels.stop import Stop
@@ -26,6 +27,7 @@ from .chords import bias, chords_of, forget
 from .proxy import Proxy, proxy_of
 from .pulling import ROUGH, pulled
 from .searches import IN_LENS, LENS, TO_MIDDLE
+from .steiner_points import Subdivided, subdivided
 from .strips import Strip, route_along, strip_of_path, strips_of_loop
 from .terrain import Terrain
 
@@ -55,8 +57,8 @@ def total_signature(loops: list[TightLoop]) -> int:
     return reduce(xor, (loop.signature for loop in loops), 0)
 
 
-def tight_loop(terrain: Terrain, route: Strip, signature: int) -> TightLoop:
-    tight = [pulled(terrain, strip, ROUGH, closed=strip.closed) for strip in strips_of_loop(terrain, route)]
+def _tight_loop(terrain: Terrain, strips: list[Strip], signature: int) -> TightLoop:
+    tight = [pulled(terrain, strip, ROUGH, closed=strip.closed) for strip in strips]
     return TightLoop([strip for strip, _ in tight], sum(weight for _, weight in tight), signature)
 
 
@@ -72,13 +74,12 @@ class _Stretch(NamedTuple):
 class ChordCover:
     """Searches for closed curves across faces."""
 
-    def __init__(self, terrain: Terrain, cover: Cover, reach: float, proxy: Proxy | None) -> None:
-        """`cover` is that along edges, whose signatures and roots the searches use. It is the proxy's, if there is one.
-
-        No curve that is sought is much longer than `reach`.
+    def __init__(self, terrain: Terrain, cover: Cover, reach: float, copy: Proxy | Subdivided | None) -> None:
+        """`cover` is that along edges, whose signatures and roots the searches use. It is on a `copy` of the mesh,
+        if that is searched in its place. No curve that is sought is much longer than `reach`.
         """
-        self.terrain, self.cover, self._proxy = terrain, cover, proxy
-        self.searched = terrain if proxy is None else proxy.terrain
+        self.terrain, self.cover, self._copy = terrain, cover, copy
+        self.searched = terrain if copy is None else copy.terrain
         labels = cover.signatures
         self._is_wide = labels.width > _WORD
         words = [0] * len(labels.branch_bits) if self._is_wide else labels.branch_bits
@@ -89,16 +90,18 @@ class ChordCover:
 
     def signature(self, walk: Indices) -> int:
         """Of a closed walk along the mesh's edges."""
-        edges = walk >> 1 if self._proxy is None else self._proxy.image[walk >> 1]
-        return self.cover.signatures.of(edges[edges >= 0])
+        return self.cover.signatures.of(walk >> 1 if self._copy is None else self._copy.edges_of(walk))
 
     def tight(self, walk: Indices) -> TightLoop:
         """A closed walk along the mesh's edges, pulled tight."""
-        return tight_loop(self.terrain, route_along(self.terrain, walk), self.signature(walk))
+        strips = strips_of_loop(self.terrain, route_along(self.terrain, walk))
+        return _tight_loop(self.terrain, strips, self.signature(walk))
 
-    def tight_in_mesh(self, walk: Indices) -> TightLoop:
-        """The same for a walk of `cover`."""
-        return self.tight(walk if self._proxy is None else self._proxy.walk_in_mesh(walk))
+    def tight_in_mesh(self, walk: Indices, route: Strip | None = None) -> TightLoop:
+        """The same for a closed walk of `cover`, or for a route beside it."""
+        route = route or route_along(self.searched, walk)
+        strips = strips_of_loop(self.terrain, route) if self._copy is None else self._copy.strips_in_mesh(route, walk)
+        return _tight_loop(self.terrain, strips, self.cover.signatures.of(walk >> 1))
 
     def lift(self, cocycles: list[int], block: Block) -> None:
         """Take the cover over some cocycles of one component."""
@@ -124,7 +127,7 @@ class ChordCover:
         return self._best
 
     def shortest_through(self, vertex: int, target: int, cap: float) -> tuple[Strip, float] | None:
-        """The same for a curve that starts and ends at a vertex, and its weight. It takes no proxy."""
+        """The same for a curve that starts and ends at a vertex, and its weight. It takes no copy of the mesh."""
         self._sheets = self._sheets._replace(target=target)
         self._cap = cap
         self._allowed = 0.0
@@ -175,9 +178,7 @@ class ChordCover:
 
     def _pull(self, search: Search, middle: int) -> None:
         route, walk = searches.route_of(self.searched, self._chords, self._sheets, search, middle)
-        loop = (
-            tight_loop(self.terrain, route, self.signature(walk)) if self._proxy is None else self.tight_in_mesh(walk)
-        )
+        loop = self.tight_in_mesh(walk, route)
         if loop.weight < self._cap * TIE:
             self._best, self._cap = loop, loop.weight
 
@@ -236,19 +237,19 @@ class ChordCover:
 def chord_cover(
     embedding: Embedding, terrain: Terrain, reach: float, stop: Stop, *, capped: bool, holes: Mask | None = None
 ) -> ChordCover:
-    """The searches on a mesh, or on its proxy.
+    """The searches on a mesh, or on a coarser or finer copy.
 
     If its holes are `capped`, a curve keeps its class across them. `holes` are closed faces that count as holes.
     """
-    proxy = proxy_of(embedding, terrain)
+    copy = proxy_of(embedding, terrain) or subdivided(terrain, reach)
     searched = terrain
-    if proxy is not None:
-        embedding, searched = proxy.embedding, proxy.terrain
-        holes = None if holes is None else holes[proxy.face_source]
-    label = signatures
+    if copy is not None:
+        embedding, searched = copy.embedding, copy.terrain
+        holes = None if holes is None else holes[copy.face_source]
+    label: Callable[[Embedding], Signatures] = signatures
     if holes is not None:
         hole = np.append(holes, np.full(embedding.n_holes, not capped))
         between = hole[embedding.face[0::2]] & hole[embedding.face[1::2]] & np.isinf(searched.weights)
         label = partial(signatures_between, hole=hole, edges=~between)
     cover = cover_of(embedding.capped if capped else embedding, searched.weights, stop, label)
-    return ChordCover(terrain, cover, reach, proxy)
+    return ChordCover(terrain, cover, reach, copy)

@@ -19,6 +19,7 @@ from ..smooth_results import curves_beside, with_tracks
 from . import searches
 from .chords import chords_of, no_signatures
 from .pulling import FINE, pulled
+from .steiner_points import subdivided
 from .stops import Stops, stops_on
 from .strips import Strip, concatenated, strip_of_path, weigh
 from .terrain import Terrain, terrain_of
@@ -30,21 +31,27 @@ _STRAIGHT = 1 + 1e-12
 class _Legs:
     """Finds the lightest curves between vertices."""
 
-    def __init__(self, terrain: Terrain, stop: Stop) -> None:
+    def __init__(self, terrain: Terrain, reach: float, stop: Stop) -> None:
+        """A leg is about as long as `reach`."""
         self.terrain = terrain
-        self._chords = chords_of(terrain, np.inf, *no_signatures(terrain), path=True)
+        self._copy = subdivided(terrain, reach)
+        self._searched = terrain if self._copy is None else self._copy.terrain
+        self._chords = chords_of(self._searched, np.inf, *no_signatures(self._searched), path=True)
         self._sheets = searches.sheets_of(self._chords, [0], stop)
-        self._search = new_search(2 * len(terrain.leaving))
+        self._search = new_search(2 * len(self._searched.leaving))
 
     def between(self, start: int, end: int) -> Strip | None:
         """None if closed faces bar every way."""
-        arguments = self.terrain, self._chords, self._sheets, self._search
+        arguments = self._searched, self._chords, self._sheets, self._search
         searches.start(self._search, np.array([2 * start, 2 * end + 1], INDEX))
         _, middle, _ = searches.spread(*arguments, self._search, np.inf, searches.TO_MIDDLE)
         if middle < 0:
             return None
         route, _ = searches.route_of(*arguments, middle & ~1)
-        return pulled(self.terrain, strip_of_path(self.terrain, route), FINE, closed=False)[0]
+        strip = strip_of_path(self._searched, route)
+        if self._copy is not None:
+            strip = self._copy.strip_in_mesh(strip)
+        return pulled(self.terrain, strip, FINE, closed=False)[0]
 
 
 def _vertices(terrain: Terrain, leg: Strip) -> Longs:
@@ -106,7 +113,9 @@ def _parted(terrain: Terrain, legs: list[Strip], ends: list[tuple[int, int]], st
             )
         i = max(movable, key=lambda i: weigh(terrain, legs[i]))
         moved.add(i)
-        legs[i] = _Legs(_clear_of(terrain, legs[:i] + legs[i + 1 :], ends[i]), stop).between(*ends[i]) or legs[i]
+        legs[i] = (
+            _Legs(_clear_of(terrain, legs[:i] + legs[i + 1 :], ends[i]), np.inf, stop).between(*ends[i]) or legs[i]
+        )
     return legs
 
 
@@ -150,7 +159,8 @@ def smooth_path(surface: Surface, picks: list[Any], closed: bool, weights: Float
     if closed and len(ends) > len(set(vertices)):
         raise InputError("the picks come back to a place, which a simple loop passes once; drop the repeat")
 
-    finder, legs = _Legs(terrain, stop), []
+    straight = polyline_length(terrain.points[visits])
+    finder, legs = _Legs(terrain, straight / len(ends), stop), []
     for start, end in ends:
         leg = finder.between(start, end)
         if leg is None:
@@ -165,6 +175,6 @@ def smooth_path(surface: Surface, picks: list[Any], closed: bool, weights: Float
 
     tracks = [_track(surface, stops, legs)]
     weight = sum(weigh(terrain, leg) for leg in legs)
-    bound = terrain.cheapest * polyline_length(terrain.points[visits])
+    bound = terrain.cheapest * straight
     along = curves_beside(surface, tracks, "chords")
     return with_tracks(surface, along, tracks, weight, None if weight <= bound * _STRAIGHT else bound)

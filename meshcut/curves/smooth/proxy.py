@@ -12,10 +12,11 @@ import numpy as np
 from ...embedding import Embedding, glue
 from ...geometry.steps import cross, dot, minus, norm, plus, scaled, store, vector_at
 from ...geometry.vectors import norms
-from ...kernels.arrays import INDEX, Floats, Indices, Mask, wide
+from ...kernels.arrays import INDEX, Array, Floats, Indices, Mask, wide
 from ...kernels.heap import NATURAL
 from ...kernels.jit import loop, step
 from ...kernels.search import Graph
+from .strips import Strip, route_along, strips_of_loop
 from .terrain import Terrain
 
 LARGE = 60_000  # vertices; a smaller mesh is searched as it is
@@ -40,12 +41,18 @@ class Proxy(NamedTuple):
     dart_source: Indices  # by dart: one of the mesh that joins the same two cells
     image: Indices  # by edge of the mesh: its edge here, or -1 inside a cell
     homeward: Indices
-    tail: Indices  # by dart of the mesh
+    mesh: Terrain
 
-    def walk_in_mesh(self, walk: Indices) -> Indices:
-        """The darts of a homotopic walk from centre to centre."""
+    def edges_of(self, walk: Indices) -> Array:
+        """The edges of a walk that is homotopic to one in the mesh."""
+        edges = self.image[walk >> 1]
+        return edges[edges >= 0]
+
+    def strips_in_mesh(self, route: Strip, walk: Indices) -> list[Strip]:
+        """Of a closed route, by way of a walk beside it, which goes from centre to centre."""
         darts = np.empty(len(walk) * (2 * _WIDEST + 1), INDEX)
-        return darts[: _expand(self.tail, self.homeward, self.dart_source[walk], darts)]
+        darts = darts[: _expand(self.mesh.tail, self.homeward, self.dart_source[walk], darts)]
+        return strips_of_loop(self.mesh, route_along(self.mesh, darts))
 
 
 @loop
@@ -224,9 +231,7 @@ def _proxy_of(embedding: Embedding, terrain: Terrain, cells: _Cells) -> Proxy | 
     centres[coarse.tail[darts]] = cells.centre[terrain.tail[sides]]
     faces = terrain.face[sides[0::3]]
     between = _terrain_between(terrain, coarse, centres, faces, dart_source)
-    return Proxy(
-        coarse, between, faces, dart_source, np.append(darts >> 1, INDEX(-1))[image], cells.homeward, terrain.tail
-    )
+    return Proxy(coarse, between, faces, dart_source, np.append(darts >> 1, INDEX(-1))[image], cells.homeward, terrain)
 
 
 def proxy_of(embedding: Embedding, terrain: Terrain) -> Proxy | None:

@@ -196,6 +196,15 @@ def _turn_fans(terrain: Terrain, strip: Strip, sides: int, out: Strip) -> int:
     return size
 
 
+@step
+def _goes_around(terrain: Terrain, strip: Strip, first: int) -> bool:
+    """Whether four portals lead around a corner of a closed face. Its other side would be the other side of a seed."""
+    dart = wide(strip.darts[first + 1])
+    stays = lies_on(terrain, wide(strip.darts[first]), strip.shares[first], dart)
+    stays = stays and lies_on(terrain, wide(strip.darts[first + 3]), strip.shares[first + 3], dart)
+    return not (stays or is_open(terrain, wide(terrain.face[dart])))
+
+
 @loop
 def _drop_returns(terrain: Terrain, strip: Strip) -> int:
     """Where the curve crosses an edge and comes straight back, leave that out unless it pays. Returns the new size."""
@@ -203,6 +212,8 @@ def _drop_returns(terrain: Terrain, strip: Strip) -> int:
     for i in range(len(strip.darts)):
         size = _put(strip, size, wide(strip.darts[i]), strip.shares[i])
         while size >= 4 and strip.darts[size - 2] == strip.darts[size - 3] ^ 1:
+            if _goes_around(terrain, strip, size - 4):
+                break
             around = weigh(terrain, Strip(strip.darts[size - 4 : size], strip.shares[size - 4 : size]))
             if _step_weight(terrain, strip, size - 4, size - 1) > around * (1 + 1e-12):
                 break
