@@ -42,6 +42,7 @@ nav:
       - command.md
       - reading.md
       - curves.md
+      - smooth.md
       - surgery.md
       - segmentation.md
       - refining.md

@@ -175,6 +175,8 @@ def smooth_path(surface: Surface, picks: list[Any], closed: bool, weights: Float
 
     tracks = [_track(surface, stops, legs)]
     weight = sum(weigh(terrain, leg) for leg in legs)
+    if terrain.uniform:  # without the rounding of the faces that were split
+        weight = terrain.cheapest * polyline_length(tracks[0].at(surface.vertices))
     bound = terrain.cheapest * straight
     along = curves_beside(surface, tracks, "chords")
     return with_tracks(surface, along, tracks, weight, None if weight <= bound * _STRAIGHT else bound)

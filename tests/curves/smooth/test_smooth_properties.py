@@ -46,7 +46,9 @@ def test_a_path_is_as_light_as_the_plain_search(seed, kind, holes):
     rng = np.random.default_rng(seed)
     surface = meshcut.load(shapes.random_mesh(rng, 1, holes, 6))
     weights, ends = weights_of(surface, rng, kind), rng.choice(surface.n_vertices, 2, replace=False).tolist()
-    path = checked(meshcut.shortest_path, surface, ends, weights=weights, bound=ChordGraph(surface, weights).path(*ends))
+    path = checked(
+        meshcut.shortest_path, surface, ends, weights=weights, bound=ChordGraph(surface, weights).path(*ends)
+    )
     assert path is None or np.array_equal(path.polylines[0][[0, -1]], surface.vertices[ends])
 
 
@@ -74,7 +76,7 @@ def test_loops_are_as_light_as_the_plain_search(seed, kind, topology):
 @settings(max_examples=15)
 @given(SEEDS, KINDS)
 def test_a_cut_is_as_light_as_the_plain_search(seed, kind):
-    """On a sphere, a cut between two faces is a loop that crosses a row of faces between them an odd number of times."""
+    """On a sphere, a cut between two faces is a loop that crosses a row of faces between them oddly often."""
     rng = np.random.default_rng(seed)
     surface = meshcut.load(shapes.random_mesh(rng, 0, 0, 10))
     weights, seeds = weights_of(surface, rng, kind), rng.choice(surface.n_faces, 2, replace=False).tolist()

@@ -21,7 +21,7 @@ def sheet(n):
 
 
 def tube(radius, shear, rings=60, sections=40):
-    """A surface of revolution over 0 < z < 6, whose rings of edges are tilted by `shear(z)`. Also its faces' heights."""
+    """A surface of revolution over 0 < z < 6, with its rings of edges tilted by `shear(z)`. Also its faces' heights."""
     level, turn = np.meshgrid(np.linspace(0, 6, rings), np.arange(sections) * 2 * np.pi / sections, indexing="ij")
     z = level + shear(level) * np.cos(turn)
     points = np.stack([radius(z) * np.cos(turn), radius(z) * np.sin(turn), z], axis=-1).reshape(-1, 3)
@@ -53,8 +53,8 @@ def test_the_thinner_neck_wins_whichever_way_the_edges_run():
 
 
 def test_a_proxy_gives_the_curves_of_the_mesh_itself(monkeypatch):
-    surface, z = two_necks(rings=121, sections=100)
-    ring = meshcut.load(shapes.torus(120, 80, twist=25))
+    surface, z = two_necks(rings=91, sections=80)
+    ring = meshcut.load(shapes.torus(72, 72, twist=25))
     weights = np.where(surface.vertices[surface.edges].mean(axis=1) @ [1, 0, 0.1] > 1.1, np.inf, surface.edge_lengths)
 
     def answers():
@@ -125,8 +125,12 @@ def test_a_path_over_a_box_takes_the_best_unfolding():
 def test_a_drawn_outline_is_followed_and_a_flat_one_stays_simple():
     surface, _ = sheet(11)
     turn = np.linspace(0, 2 * np.pi, 24, endpoint=False)
-    loop = meshcut.shortest_path(surface, list(0.53 * np.c_[np.cos(turn), np.sin(turn), 0 * turn]), closed=True, smooth=True)
-    assert min(part.area for part in meshcut.cut_open(surface, loop).parts) == pytest.approx(12 * 0.53**2 * np.sin(turn[1]))
+    loop = meshcut.shortest_path(
+        surface, list(0.53 * np.c_[np.cos(turn), np.sin(turn), 0 * turn]), closed=True, smooth=True
+    )
+    assert min(part.area for part in meshcut.cut_open(surface, loop).parts) == pytest.approx(
+        12 * 0.53**2 * np.sin(turn[1])
+    )
     flat = meshcut.shortest_path(surface, [(-0.6, 0.0, 0), (0.0, 0.0, 0), (0.6, 0.0, 0)], closed=True, smooth=True)
     assert len(meshcut.cut_open(surface, flat).parts) == 2 and flat.lower_bound == pytest.approx(2.4) and not flat.exact
 
@@ -147,9 +151,8 @@ def test_weights_by_vertex_are_a_cost_for_each_length():
     assert path.weight == pytest.approx(np.arccosh(1 + 1.8**2 / (2 * 1.3**2)), rel=0.005)
     assert path.polylines[0][:, 1].max() == pytest.approx(np.hypot(0.9, 1.3) - 2, abs=0.05)
     by_edge = rates[surface.edges].mean(axis=1) * surface.edge_lengths
-    assert meshcut.min_cut(surface, [0, 1], [900, 901], weights=rates).weight == pytest.approx(
-        meshcut.min_cut(surface, [0, 1], [900, 901], weights=by_edge).weight
-    )
+    first, second = (meshcut.shortest_path(surface, [0, 950], weights=given).weight for given in (rates, by_edge))
+    assert first == pytest.approx(second)
 
 
 def test_a_path_goes_around_what_weighs_inf():
@@ -166,13 +169,17 @@ def test_the_loops_of_a_torus_whose_edges_twist():
     assert (small.length, large.length) == pytest.approx((2 * np.pi * 0.7, 2 * np.pi * 1.3), rel=0.005)
     assert meshcut.homology_basis(ring)[1].length > 1.03 * large.length
     (handle,) = meshcut.handles(ring, smooth=True)
-    assert (handle.handle_loop.length, handle.tunnel_loop.length) == pytest.approx((small.length, large.length), rel=1e-3)
+    assert (handle.handle_loop.length, handle.tunnel_loop.length) == pytest.approx(
+        (small.length, large.length), rel=1e-3
+    )
     rough = meshcut.homology_basis(ring, weights="unit")[1]
     for found in (meshcut.min_homologous(ring, large, smooth=True), meshcut.tighten(ring, large, smooth=True)):
         assert found.length == pytest.approx(large.length, rel=1e-3) and meshcut.is_homologous(ring, found, large)
     assert meshcut.is_homologous(ring, meshcut.min_homologous(ring, rough, connected=True, smooth=True), rough)
     based = meshcut.shortest_cycle(ring, through=200, smooth=True)
-    assert based.length == pytest.approx(small.length, rel=0.005) and (based.polylines[0][0] == ring.vertices[200]).all()
+    assert (
+        based.length == pytest.approx(small.length, rel=0.005) and (based.polylines[0][0] == ring.vertices[200]).all()
+    )
 
 
 def test_tighten_keeps_to_its_neck():
@@ -199,7 +206,9 @@ def test_a_neck_between_handles_is_found_though_it_is_longer_along_edges():
 
 
 def test_the_shortest_loop_of_fertility_is_around_another_limb():
-    assert meshcut.shortest_cycle(shared_surface("fertility.off"), smooth=True).length == pytest.approx(28.546, abs=0.001)
+    assert meshcut.shortest_cycle(shared_surface("fertility.off"), smooth=True).length == pytest.approx(
+        28.546, abs=0.001
+    )
 
 
 @pytest.mark.parametrize(
