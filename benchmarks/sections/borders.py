@@ -48,30 +48,25 @@ def _turning(borders):
     return total
 
 
-def _is_flat(line):
-    offsets = line - line.mean(axis=0)
-    return abs(offsets @ np.linalg.svd(offsets, full_matrices=False)[2][-1]).max() < 1e-6 * abs(offsets).max()
-
-
 def border_quality(_, numbers=slice(5, 8)):
     """On meshes of the Princeton benchmark that the smoothing was not tuned on."""
     paths = [path for kind in FIGURES for path in sorted((SHARED.parent / "parts" / kind).glob("*.npz"))[numbers]]
     if not paths:
         return
-    table(f"The borders of {len(paths)} figures", "labels", "less turning", "flat borders", "flat loops")
+    table(f"The borders of {len(paths)} figures", "labels", "less turning", "flat joints")
     stored = [np.load(path) for path in paths]
     surfaces = [meshcut.load((data["vertices"], data["faces"])) for data in stored]
     for source, labellings in [
         ("one person's", [data["labels"][0] for data in stored]),
         ("`segment`", [meshcut.segment(surface).labels for surface in surfaces]),
     ]:
-        gains, lines = [], []
+        gains, flat = [], []
         for surface, labels in zip(surfaces, labellings, strict=True):
             before, after = (_turning(meshcut.smooth_borders(surface, labels, within=d).borders) for d in (0, None))
             gains += [1 - after / before] if before else []
-            lines += meshcut.smooth_borders(surface, labels, flat=True).borders.polylines
-        loops = [line for line in lines if np.array_equal(line[0], line[-1])]
-        row(source, f"{np.mean(gains):.0%}", *(f"{sum(map(_is_flat, some))} of {len(some)}" for some in (lines, loops)))
+            solids = meshcut.split(surface, meshcut.smooth_borders(surface, labels, flat=True), cap=True)
+            flat += [joint.flat for joint in solids.joints]
+        row(source, f"{np.mean(gains):.0%}", f"{sum(flat)} of {len(flat)}")
 
 
 SECTIONS = [planes_and_borders, border_quality]

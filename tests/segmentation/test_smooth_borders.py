@@ -115,6 +115,15 @@ def test_borders_whose_planes_would_cross_leave_no_sliver():
     assert max(map(off_plane, smooth.borders.polylines)) < 1e-9
 
 
+def test_limbs_that_graze_each_other_get_a_flat_joint_each():
+    ball = trimesh.creation.icosphere(4)
+    x, _, z = ball.triangles_center.T
+    labels = np.where(z + abs(x - 0.02) > 0.95, np.where(x > 0.02, 1, 2), 0)
+    assert len(meshcut.smooth_borders(ball, labels).borders.tracks) == 3
+    solids = meshcut.split(ball, meshcut.smooth_borders(ball, labels, flat=True), cap=True)
+    assert sorted(solids.part_labels) == [0, 1, 2] and [joint.flat for joint in solids.joints] == [True, True]
+
+
 def test_a_border_with_no_plane_near_it_stays_smooth():
     seam = Z > 1.5 * (X * X - Y * Y)
     smooth, zigzag = checked(BALL, seam, flat=True)

@@ -2,7 +2,8 @@
 
 `network` divides the borders into strands between junctions and creases. `guides` fits a spline to each, `tracer`
 follows it across the faces, and `audit` checks the outcome. `smoother` repeats these until it passes, and `planes` does
-likewise with flat sections. Labels by vertex, and smooth ones, are first made labels of the faces of a finer mesh.
+likewise with flat sections, once `grazes` has parted limbs that barely touch.
+Labels by vertex, and smooth ones, are first made labels of the faces of a finer mesh.
 """
 
 import numbers
@@ -25,6 +26,7 @@ from ...surface import Surface, load
 from ...typing import Labels, MeshLike, On
 from .audit import Audit
 from .finer import along_tracks, between_vertices
+from .grazes import pulled_apart
 from .network import BorderNetwork
 from .planes import Flattener
 from .smoother import AREA_ERROR, Smoother
@@ -61,7 +63,8 @@ def smooth_borders(
         the borders' typical edges. A border may then move 10% of that root to become flat.
     flat : bool, default False
         Put each border in a plane near it, where one separates the same parts, and leave the others smooth. A plane
-        may leave a crease, and change a part's area by up to 20%.
+        may leave a crease, and change a part's area by about 20%. Two limbs that only graze each other are pulled
+        apart, so that each has a flat joint of its own.
     on : {"faces", "vertices"}, optional
         What `labels` is over. By default its length tells, as in `split`.
 
@@ -135,17 +138,41 @@ def _smoothed(surface: Surface, labels: Longs, within: float | None, flat: bool)
     network = BorderNetwork(surface, labels)
     if network.n_borders == 0:
         return labels, []
-    tracer = Tracer(surface)
     allowed = _default_within(network) if within is None else float(within)
-    audit = Audit(network, tracer.is_near)
-    smoother = Smoother(network, tracer, audit, allowed)
-    steps = smoother.run()
     reach = allowed if within is not None else max(allowed, _FLAT_WITHIN * np.sqrt(network.part_areas.sum()))
     if flat and reach > network.lengths.mean() / 100:
-        steps = Flattener(network, tracer, audit, steps, reach).run(np.ones(network.n_borders, bool), _FLAT_AREA_ERROR)
-    elif (stuck := smoother.stuck()).any():  # as among the slivers of a machined part, where a plane may still serve
-        steps = Flattener(network, tracer, audit, steps, allowed).run(stuck, AREA_ERROR)
+        network, audit, steps = _flat_borders(network, allowed, reach)
+    else:
+        audit, steps = _smooth_borders(network, allowed)
     return network.part_labels[nearest_parts(network, audit.parts)], _tracks_of(network, steps)
+
+
+def _smooth_borders(network: BorderNetwork, within: float) -> tuple[Audit, Steps]:
+    tracer = Tracer(network.surface)
+    audit = Audit(network, tracer.is_near)
+    smoother = Smoother(network, tracer, audit, within)
+    steps = smoother.run()
+    if (stuck := smoother.stuck()).any():  # as among the slivers of a machined part, where a plane may still serve
+        steps = Flattener(network, tracer, audit, steps, within).run(stuck, AREA_ERROR)
+    return audit, steps
+
+
+def _flat_borders(given: BorderNetwork, within: float, reach: float) -> tuple[BorderNetwork, Audit, Steps]:
+    """A graze stays if no border beside it becomes flat, since pulling it apart would only leave a thin strip."""
+    kept: set[int] = set()
+    while True:
+        network, strips = pulled_apart(given, reach / 2, kept)
+        left = reach - max((strip.width for strip in strips), default=0)
+        tracer = Tracer(network.surface)
+        audit = Audit(network, tracer.is_near)
+        flattener = Flattener(network, tracer, audit, Smoother(network, tracer, audit, min(within, left)).run(), left)
+        steps = flattener.run(np.ones(network.n_borders, bool), _FLAT_AREA_ERROR)
+        flat_edges = network.darts[flattener.is_flat[network.border]] >> 1
+        beside = network.surface.embedding.shores[flat_edges]
+        in_vain = {strip.edge for strip in strips if not np.isin(strip.faces, beside).any()}
+        if not in_vain:
+            return network, audit, steps
+        kept |= in_vain
 
 
 def _tracks_of(network: BorderNetwork, steps: Steps) -> list[Track]:

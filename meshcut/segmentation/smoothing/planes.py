@@ -73,6 +73,11 @@ class Flattener:
         self._smooth = [smooth.where(rows) for rows in np.split(order, np.cumsum(np.bincount(border))[:-1])]
         self._planes: dict[int, Floats] = {}  # of the sections on trial
 
+    @property
+    def is_flat(self) -> Mask:
+        """The borders that have been put in a plane."""
+        return mask_of(np.array(list(self._planes), np.int64), self._network.n_borders)
+
     def run(self, is_wanted: Mask, area_error: float) -> Steps:
         """All borders, the wanted ones flat where that changes no part's area by more than a share."""
         network = self._network
@@ -98,7 +103,7 @@ class Flattener:
         """The flat borders that the audit faults. The smooth ones passed it together."""
         network = self._network
         sides = network.sides[network.first[:-1]]
-        is_flat = mask_of(np.array(list(self._planes), np.int64), network.n_borders)
+        is_flat = self.is_flat
         at_fault = mask_of(network.border[self._audit.at_fault], network.n_borders)
         is_troubled = mask_of(sides[at_fault], len(network.part_areas))
         is_off = ~is_troubled & (abs(self._audit.gains) > area_error * network.part_areas + 1e-12 * self._reach**2)
