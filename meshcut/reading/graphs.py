@@ -10,7 +10,7 @@ import numpy as np
 from ..errors import InputError, TopologyError
 from ..kernels.arrays import Floats
 
-_Edge = tuple[Hashable, Hashable, dict[str, Any]]
+_Edge = tuple[Hashable, Hashable, dict[Any, Any]]
 
 
 class NamedGraph(NamedTuple):
