@@ -23,7 +23,7 @@ from ..file import MeshFile, refused_as
 from .deform import morphed, skinned
 from .document import Document, Tree
 from .looks import LookTable
-from .nodes import Nodes, Placement
+from .nodes import MeshPlacement, Nodes
 from .provenance import provenance_of
 
 _TRIANGLES, _STRIP, _FAN = 4, 5, 6
@@ -41,7 +41,7 @@ def read_gltf(file: MeshFile) -> RawPolygons:
 
 
 def _pieces(
-    document: Document, nodes: Nodes, looks: LookTable, placed: dict[int, list[Placement]]
+    document: Document, nodes: Nodes, looks: LookTable, placed: dict[int, list[MeshPlacement]]
 ) -> Iterator[tuple[RawPolygons, Floats]]:
     """Each primitive in each of its poses, with the matrices that place it."""
     n_points, is_empty = 0, True

@@ -19,7 +19,7 @@ _LONGEST_CHAIN = 32
 Chain = tuple[Floats, ...]
 
 
-class Placement(NamedTuple):
+class MeshPlacement(NamedTuple):
     matrices: Floats  # (n, 4, 4), one for each instance
     weights: tuple[float, ...]  # of the morph targets
     skin: int | None
@@ -51,14 +51,16 @@ class Nodes:
                     raise InputError(f"node {child} has two parents, as in a cycle; glTF's nodes must form trees")
         return [number for number in range(len(self._nodes)) if number not in parents]
 
-    def placements(self) -> dict[int, list[Placement]]:
+    def placements(self) -> dict[int, list[MeshPlacement]]:
         """Those of each mesh of the default scene, the last node first. Without a scene, those of all nodes."""
         tree = self._document.tree
         if not self._nodes:
             meshes = enumerate(tree.get("meshes", []))
-            return {number: [Placement(_EYE[None], tuple(mesh.get("weights", ())), None)] for number, mesh in meshes}
+            return {
+                number: [MeshPlacement(_EYE[None], tuple(mesh.get("weights", ())), None)] for number, mesh in meshes
+            }
         scene = self._document.item("scenes", tree.get("scene", 0)) if tree.get("scenes") else {"nodes": self._roots}
-        found: dict[int, list[Placement]] = {}
+        found: dict[int, list[MeshPlacement]] = {}
         stack, seen = list(scene.get("nodes", [])), set()
         while stack:
             node = self._document.item("nodes", number := stack.pop())
@@ -69,7 +71,7 @@ class Nodes:
             if "mesh" in node:
                 mesh = self._document.item("meshes", node["mesh"])
                 weights = node.get("weights") or mesh.get("weights") or ()
-                placement = Placement(self._instances(number), tuple(weights), node.get("skin"))
+                placement = MeshPlacement(self._instances(number), tuple(weights), node.get("skin"))
                 found.setdefault(node["mesh"], []).append(placement)
         return found
 
