@@ -103,7 +103,7 @@ def _solid_draft(surface: Surface) -> Draft:
     if surface.n_boundaries == 0:
         return draft
     uncut = Cutting(draft, np.zeros((0, 2), np.int64), None)
-    closed = close_pieces(uncut, Shells(surface.face_components, bodies.around), math.inf)
+    closed = close_pieces(uncut, Shells(surface, bodies.around), math.inf)
     own, filled = np.bincount(closed.draft.face_map < 0, areas(closed.draft.vertices, closed.draft.faces), 2)
     if filled > _SHEET * own:
         raise InputError("the mesh is an open sheet, which encloses no volume; give it a thickness first")

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...geometry.steps import normal_of, triangle_at, vector_at
 from ...geometry.triangles import for_kernels
-from ...kernels.arrays import Floats, Longs, Mask
+from ...kernels.arrays import Floats, Longs, Mask, wide
 from ...kernels.jit import loop, step
 from .dissection import PieceMesh
 
@@ -91,8 +91,8 @@ def _slabs_met(tally: _Tally, axis: int, facing: float) -> tuple[int, int]:
 
 @loop
 def _clip_to_slab(tally: _Tally, axis: int, slab: int) -> None:
-    _clip(tally, axis, np.int64(_SPARE), axis, tally.levels[axis, slab], 1.0)
-    _clip(tally, np.int64(_SPARE), axis + 1, axis, tally.levels[axis, slab + 1], -1.0)
+    _clip(tally, axis, wide(_SPARE), axis, tally.levels[axis, slab], 1.0)
+    _clip(tally, wide(_SPARE), axis + 1, axis, tally.levels[axis, slab + 1], -1.0)
 
 
 @step
@@ -131,11 +131,11 @@ def _is_within(tally: _Tally, points: Floats, faces: Longs, face: int, cell: tup
 @loop
 def _add_faces(tally: _Tally, points: Floats, faces: Longs, facing: float) -> None:
     """Fans are given the way that their caps face, since their triangles face either way. Other faces get 0."""
-    along_x, along_y, along_z = np.int64(0), np.int64(1), np.int64(2)  # literals would compile each callee thrice
-    x = y = z = np.int64(0)
+    along_x, along_y, along_z = wide(0), wide(1), wide(2)  # literals would compile each callee thrice
+    x = y = z = wide(0)
     for face in range(len(faces)):
         if _is_within(tally, points, faces, face, (x, y, z)):  # the cell of the last face, as for most of a fine mesh
-            _take_triangle(tally, np.int64(_IN_CELL), points, faces, face)
+            _take_triangle(tally, wide(_IN_CELL), points, faces, face)
             _add_bit(tally, x, y, z)
             continue
         _take_triangle(tally, along_x, points, faces, face)

@@ -54,7 +54,7 @@ def _flat_caps(divided: Divided, axis: Longs) -> _FlatCaps:
     points, outlines = divided.draft.vertices, divided.outlines
     cap = outlines.caps()
     steps = points[outlines.ends[:, 1]] - points[outlines.ends[:, 0]]
-    headings = np.take_along_axis(steps, (axis[:, None] + [1, 2]) % 3, axis=1) @ [1, 1j]
+    headings = np.take_along_axis(steps, np.column_stack([axis + 1, axis + 2]) % 3, axis=1) @ [1, 1j]
     angles = np.angle(np.column_stack([headings, -headings]))
     edge, first = chains(_next_edges(cap[:, None] * len(points) + outlines.ends, angles))
 

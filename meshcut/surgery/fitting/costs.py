@@ -11,6 +11,7 @@ from ...kernels.arrays import INDEX, Floats, Indices, Longs
 from ...kernels.jit import loop, step
 from ...kernels.union_find import find
 from .blocks import NO_BLOCK, Blocks
+from .merging import SolidPiece
 from .printer import LEEWAY
 
 CRUMB = 0.1  # of the mean volume of the parts: what is smaller costs more
@@ -47,13 +48,18 @@ def _grid_cells(size: Floats, x: float, y: float, z: float) -> float:
 
 
 @loop
-def cost_of_piece(prices: Prices, x: float, y: float, z: float, volume: float) -> float:
+def _cost_of_box(prices: Prices, x: float, y: float, z: float, volume: float) -> float:
     """That of a piece with these extents, if it is cut by a plain grid where it does not fit."""
     cells = _grid_cells(prices.size, x, y, z)
     share = max(volume / prices.mean_volume, 0.0)
     smallness = max(1 - share / CRUMB, 0.0)
     unevenness = _UNEVENNESS / max(share / cells, CRUMB)
     return cells * (1 + unevenness) + (cells - 1) * _WIDEST_CUT + _SMALLEST_CRUMB * smallness**2
+
+
+def cost_of_piece(prices: Prices, piece: SolidPiece) -> float:
+    x, y, z = piece.extents.tolist()
+    return _cost_of_box(prices, x, y, z, piece.volume)
 
 
 class Groups(NamedTuple):
@@ -121,7 +127,7 @@ def sweep(blocks: Blocks, groups: Groups, prices: Prices, order: Longs, axis: in
                 x = groups.high[block, 0] - groups.low[block, 0]
                 y = groups.high[block, 1] - groups.low[block, 1]
                 z = groups.high[block, 2] - groups.low[block, 2]
-                cost = cost_of_piece(prices, x, y, z, groups.volume[block])
+                cost = _cost_of_box(prices, x, y, z, groups.volume[block])
                 saving = cost - _HOPE if _grid_cells(prices.size, x, y, z) == 1 else 0.0
                 total += cost
                 needed += cost - saving

@@ -14,7 +14,7 @@ from ...geometry.inlay import rows_of_pieces
 from ...geometry.inlay.corners import cut_corners
 from ...geometry.nesting import windings
 from ...geometry.triangles import area_vectors, areas, normals, volumes_and_areas
-from ...kernels.arrays import Array, Floats, Longs, Mask, distinct, mask_of
+from ...kernels.arrays import INDEX, Array, Floats, Longs, Mask, distinct, mask_of
 from ...kernels.union_find import connected_labels
 from ..caps.filling import roughness
 from ..draft import find_pairs, rows_at
@@ -94,8 +94,8 @@ class Dissection:
 
     def _new_pieces(self, faces: Longs, caps: Longs) -> Longs:
         """Number and measure the pieces that some faces and fans bound. Returns the piece of each vertex of them."""
-        tails = np.concatenate([faces[:, 0], faces[:, 0], caps[:, 0]])
-        heads = np.concatenate([faces[:, 1], faces[:, 2], caps[:, 1]])
+        tails = np.concatenate([faces[:, 0], faces[:, 0], caps[:, 0]], dtype=INDEX)
+        heads = np.concatenate([faces[:, 1], faces[:, 2], caps[:, 1]], dtype=INDEX)
         count, component = connected_labels(len(self.points), tails, heads)
         firsts = np.append(faces[:, 0], caps[:, 0])
         is_shell = mask_of(component[firsts], count)
@@ -151,7 +151,7 @@ class Dissection:
         self.parent = self.parent[old_face]
         self.piece_of_face = self.piece_of_face[old_face]
 
-        row = find_pairs(pairs, *self.outlines.ends.T, n_old)
+        row = find_pairs(pairs, self.outlines.ends[:, 0], self.outlines.ends[:, 1], n_old)
         crossed = np.flatnonzero(row >= 0)
         second_halves = self.outlines.take(crossed)
         second_halves.ends[:, 0] = n_old + row[crossed]
@@ -225,7 +225,8 @@ class Dissection:
 
     def contacts(self, pieces: list[int]) -> Contacts:
         """The area by which each of some pieces meets each other one of them."""
-        outlines = self.outlines.take(np.isin(self.outlines.pieces, pieces).all(axis=1))
+        is_below, is_above = np.isin(self.outlines.pieces.T, pieces)
+        outlines = self.outlines.take(is_below & is_above)
         areas = area_vectors(self.points, fans(outlines.ends, outlines.plane)).sum(axis=1)  # two of the three are 0
         return contacts_of(pieces, outlines.pieces, areas)
 

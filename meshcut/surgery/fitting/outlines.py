@@ -100,7 +100,7 @@ def halved(
     winding = np.cumsum(arrivals[order]).astype(np.int64)  # from each stop to the next; 0 after a cap's last
 
     start = np.repeat(np.arange(len(order)), abs(winding))
-    onward = vertex[order[start[:, None] + [0, 1]]]
+    onward = vertex[order[np.column_stack([start, start + 1])]]
     across = np.where(winding[start, None] > 0, onward, onward[:, ::-1])
     lines = own.take(row[order[start]])
     below = joined(own.take(~is_above), lines._replace(ends=across[:, ::-1]))

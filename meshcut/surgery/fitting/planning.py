@@ -138,7 +138,7 @@ class Planner:
             if choices:
                 self._played[key] = self._after(members, piece, choices[0])
             else:
-                self._played[key] = Plan(piece, cost_of_piece(self._prices, *piece.extents, piece.volume), None, ())
+                self._played[key] = Plan(piece, cost_of_piece(self._prices, piece), None, ())
         return self._played[key]
 
     def plans(self, piece: SolidPiece, count: int) -> list[Plan]:

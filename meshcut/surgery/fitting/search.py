@@ -162,8 +162,7 @@ class _Search:
         return [number for number in dissection.pieces if number not in self._whole.pieces]
 
     def _cost(self, dissection: Dissection, numbers: Iterable[int]) -> float:
-        pieces = [dissection.pieces[number] for number in numbers]
-        return sum(cost_of_piece(self._prices, *piece.extents, piece.volume) for piece in pieces)
+        return sum(cost_of_piece(self._prices, dissection.pieces[number]) for number in numbers)
 
     def _merged(self, dissection: Dissection) -> Dissection:
         contacts = dissection.contacts(self._own(dissection))
