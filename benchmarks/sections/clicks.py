@@ -82,7 +82,9 @@ def in_jupyterlab(browser, arrays):
 def clicks(_):
     columns = "open, s", "in the kernel, s", "in JupyterLab, s", "smoothed, s", "`show`, s", "`show`, MB"
     table(f"Clicks that add parts 2 to {LABELS}: the median, and the slowest", "mesh", "faces", *columns)
-    in_kernel(meshcut.load(mesh("rocker-arm", 1)))  # compiles
+    small = meshcut.load(mesh("rocker-arm", 1))
+    in_kernel(small)  # this and the next compile
+    meshcut.pick(small, spread(small.vertices[small.faces[:, 0]]), borders="smooth")._repr_mimebundle_()
     for name, factor in MESHES:
         surface = meshcut.load(mesh(name, factor))
         opening, own = in_kernel(surface)

@@ -83,8 +83,9 @@ class Keeper:
         modes = self._session.modes.values()
         if by_mouse and self._copy is None and any(mode.history.can_undo for mode in modes):
             self._copy = self._new_copy()
-        has_clicks = any(mode.clicks for mode in modes)
-        paths = [path for path in (self.file, self._copy if has_clicks else None) if path is not None]
+        has_names = any(name != f"part {label}" for label, name in self._session.seeds.labels.items())
+        has_work = has_names or any(mode.clicks for mode in modes)
+        paths = [path for path in (self.file, self._copy if has_work else None) if path is not None]
         data = stored.bytes_of(self._session) if paths else b""
         for path in paths:
             try:

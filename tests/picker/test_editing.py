@@ -159,7 +159,8 @@ def test_a_preview_follows_the_clicks_and_ends_with_them():
 
 @pytest.mark.parametrize(
     ("mode", "borders"),
-    [("loop", "smooth")] + [(mode, "edges") for mode in ("seeds", "plane", "loop", "girth", "handles")],
+    [("seeds", "smooth"), ("seeds", "flat"), ("loop", "smooth")]
+    + [(mode, "edges") for mode in ("seeds", "plane", "loop", "girth", "handles")],
 )
 def test_the_command_that_is_shown_gives_the_result(mode, borders, tmp_path):
     meshcut.save(tmp_path / "a ring.ply", RING)

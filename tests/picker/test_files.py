@@ -162,6 +162,13 @@ def test_the_mouses_work_can_be_recovered_with_no_file(recovery_folder):
     assert third.seeds == [[1]] and os.listdir() == []
 
 
+def test_names_alone_can_be_recovered():
+    send(meshcut.pick(RING), "rename", number=1, name="far")
+    again = meshcut.pick(RING)
+    send(again, "copies")
+    assert [row["name"] for row in send(again, "recover", number=0)["labels"]] == ["part 0", "far"]
+
+
 def test_clicks_that_cannot_be_kept_still_count(tmp_path, monkeypatch):
     (tmp_path / "file").touch()
     monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path / "file"))
