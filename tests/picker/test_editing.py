@@ -70,8 +70,7 @@ def test_a_click_is_answered_along_edges_and_smoothed_after(borders):
     assert not first["isFinished"] and not first["scene"]["decals"]["paint"] and seen == []
     second = send(picker, "finish")
     assert second["isFinished"] and second["scene"]["decals"]["paint"] and seen == [picker.result]
-    rough = meshcut.segment(BALL, picker.seeds, weights="length")
-    expected = meshcut.smooth_borders(BALL, rough, flat=borders == "flat")
+    expected = meshcut.segment(BALL, picker.seeds, weights="length", **{borders: True})
     assert (
         picker.result.smooth and picker.result.borders.length == run(picker).borders.length == expected.borders.length
     )

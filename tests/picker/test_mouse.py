@@ -133,7 +133,7 @@ def test_parts_are_named_previewed_and_saved(host, picker):
     picker.press("Code")
     assert picker.root.locator("pre:visible").count() == 2
     picker.press("Code")
-    assert python.startswith("names = ['part 0', 'a/foot 1']") and "smooth_borders" in python
+    assert python.startswith("names = ['part 0', 'a/foot 1']") and "smooth=True" in python
     assert re.fullmatch(r"meshcut segment \S*jug.obj --seed \d+ --seed \d+ --smooth --weights concavity", command)
 
     whole = pixels(picker.canvas)

@@ -18,7 +18,6 @@ from ...results import CutMesh, Segmentation
 from ...scene.layers import Labels, color_slots
 from ...scene.palette import AREAS, INK, SEEDS
 from ...segmentation import segment
-from ...segmentation.smoothing import smooth_borders
 from ...surface import Surface
 from ...surgery import split
 from ...typing import Borders
@@ -180,8 +179,12 @@ class SeedMode(Mode):
         return self.option("borders") != "edges" and len(self.by_label()) > 1
 
     def finished(self, sketch: Segmentation) -> Segmentation:
+        """`segment` again, since for smooth borders it may divide large faces and find other parts."""
+        return sketch if self.option("borders") == "edges" else segment(self.surface, self.picks, **self._keywords())
+
+    def _keywords(self) -> dict[str, Any]:
         borders = self.option("borders")
-        return sketch if borders == "edges" else smooth_borders(self.surface, sketch, flat=borders == "flat")
+        return self.keywords("weights") | ({} if borders == "edges" else {borders: True})
 
     def solids(self, fill_holes: bool) -> CutMesh:
         return split(self.surface, self.outcome.result, cap=True, fill_holes=fill_holes)
@@ -190,9 +193,9 @@ class SeedMode(Mode):
         """A label has the colour of its number, unless that is a neighbour's."""
         seeded = np.array(list(self.by_label()), np.int64)
         slots = seeded % len(AREAS)
-        is_solved = self.outcome.work.clicks is self.clicks and self.outcome.sketch is not None
+        is_solved = self.outcome.work.clicks is self.clicks and self.outcome.shown is not None
         if is_solved and seeded.max() >= len(AREAS):
-            found = self.outcome.sketch.labels
+            found = self.outcome.shown.labels
             labels = Labels("part", "faces", np.where(found < 0, -1, seeded[found]))
             slots[found[found >= 0]] = color_slots(self.surface, labels)[found >= 0]
         return slots
@@ -226,14 +229,7 @@ class SeedMode(Mode):
 
     def code(self) -> str:
         rows = "".join(f"    {faces},\n" for faces in self.picks)
-        lines = [
-            f"names = {self.names!r}",
-            f"seeds = [\n{rows}]",
-            call_of("segment", "seeds", **self.keywords("weights")),
-        ]
-        if (borders := self.option("borders")) != "edges":
-            lines.append(call_of("smooth_borders", "result", *["flat=True"] * (borders == "flat")))
-        return "\n".join(lines)
+        return f"names = {self.names!r}\nseeds = [\n{rows}]\n{call_of('segment', 'seeds', **self._keywords())}"
 
     def command(self) -> list[str]:
         seeds = [word for faces in self.picks for word in ("--seed", ",".join(map(str, faces)))]
