@@ -43,6 +43,7 @@ nav:
       - reading.md
       - curves.md
       - smooth.md
+      - borders.md
       - surgery.md
       - segmentation.md
       - refining.md
