@@ -23,7 +23,7 @@ _CLIMBS = 6  # the places on a section from which a parallel one is sought
 _FLAT = 1e-4  # how far a planar polyline may be from its plane, as a share of its extent
 
 
-class _Mesh(NamedTuple):
+class _Sliceable(NamedTuple):
     darts: Darts
     graph: Graph
     points: Floats
@@ -37,7 +37,7 @@ class _Plane(NamedTuple):
 
 
 @step
-def _height(mesh: _Mesh, plane: _Plane, dart: int) -> float:
+def _height(mesh: _Sliceable, plane: _Plane, dart: int) -> float:
     """Of a dart's tail."""
     height = -plane.level
     for axis in range(3):
@@ -46,7 +46,7 @@ def _height(mesh: _Mesh, plane: _Plane, dart: int) -> float:
 
 
 @step
-def _climb(mesh: _Mesh, plane: _Plane, dart: int) -> int:
+def _climb(mesh: _Sliceable, plane: _Plane, dart: int) -> int:
     """Go on uphill from a dart whose tail is below the plane, to one that crosses it; -1 at a summit."""
     while _height(mesh, plane, dart ^ 1) <= 0:
         vertex, best = mesh.darts.tail[dart ^ 1], dart
@@ -60,7 +60,7 @@ def _climb(mesh: _Mesh, plane: _Plane, dart: int) -> int:
 
 
 @loop
-def _follow(mesh: _Mesh, plane: _Plane, start: int, crossed: Indices, points: Floats) -> int:
+def _follow(mesh: _Sliceable, plane: _Plane, start: int, crossed: Indices, points: Floats) -> int:
     """List the upward darts that a section crosses, and where. Returns their number."""
     start = dart = _climb(mesh, plane, start) if _height(mesh, plane, start) <= 0 else -1
     count = 0
@@ -112,7 +112,7 @@ class Slicer:
     def __init__(self, surface: Surface, point: Floats, points: Floats | None = None) -> None:
         """`points` may stand in for the surface's, if they lie close to them."""
         embedding, points = surface.embedding, surface.points if points is None else points
-        self._mesh, self._n_faces = _Mesh(embedding.darts, embedding.graph, points), embedding.n_faces
+        self._mesh, self._n_faces = _Sliceable(embedding.darts, embedding.graph, points), embedding.n_faces
         self._crossed, self._points = np.empty(embedding.n_edges, INDEX), np.empty((embedding.n_edges, 3))
         face, self.place = nearest_place(surface, point)
         corners = triangles(surface)[face]

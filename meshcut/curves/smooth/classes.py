@@ -33,7 +33,7 @@ def _cheapest_parts(floors: list[float], target: int) -> list[int]:
     return cheapest[target][1]
 
 
-class _Assembly:
+class _LightestSums:
     """The lightest sums of closed curves under more and more cocycles (Theorem 5.8), with the fewest searches."""
 
     def __init__(self, cover: ChordCover, block: Block, known: list[TightLoop]) -> None:
@@ -84,7 +84,7 @@ def _lighter_sum(
     wanted = total_signature(loops)
     if wanted == 0:
         return [], True
-    assembly = _Assembly(cover, basis.block, loops)
+    assembly = _LightestSums(cover, basis.block, loops)
     violated = basis.summands(wanted)
     while violated and len(assembly.cocycles) < _most_bits(cover):
         assembly.add(violated[-1].cocycle)

@@ -25,10 +25,11 @@ _CENTRES = 10_000  # the cells are so large that a flat mesh would have about th
 _WIDEST = 6  # but reach no more edges than this from their centres
 _FLAT = np.cos(np.radians(14))  # of the normals in a cell, against that of its centre
 _WORTHWHILE = 0.4  # the most centres for each vertex at which a proxy still saves time
+_LONG = 6  # an edge is long at this many times the spacing of the vertices
 _UNSEEN = 127
 
 
-class _Cells(NamedTuple):
+class _Clusters(NamedTuple):
     centre: Indices  # by vertex
     hops: Indices  # from there
     homeward: Indices  # the dart that leads there, or -1
@@ -76,7 +77,9 @@ def _expand(tail: Indices, homeward: Indices, crossings: Indices, darts: Indices
 
 
 @loop
-def _find_normals(graph: Graph, points: Floats, normals: Floats) -> None:
+def _find_normals(graph: Graph, points: Floats, normals: Floats) -> float:
+    """Returns about the area."""
+    area = 0.0
     for vertex in range(len(points)):
         here = vector_at(points, vertex)
         total = 0.0, 0.0, 0.0
@@ -86,19 +89,22 @@ def _find_normals(graph: Graph, points: Floats, normals: Floats) -> None:
             total = plus(total, cross(spoke, before))
             before = spoke
         store(normals, vertex, scaled(total, 1 / norm(total)))
+        area += norm(total) / 6
+    return area
 
 
 @loop
-def _mark_borders(terrain: Terrain, on_border: Mask) -> None:
+def _force_centres(terrain: Terrain, longest: float, forced: Mask) -> None:
+    """At the ends of the edges on a border, and of long ones: the faces between cells of slivers would fold."""
     for edge in range(len(terrain.weights)):
         left, right = terrain.face[2 * edge] & NATURAL, terrain.face[2 * edge + 1] & NATURAL
         is_beside_closed = max(terrain.rates[left], terrain.rates[right]) == np.inf and terrain.weights[edge] < np.inf
-        if is_beside_closed or max(left, right) >= terrain.n_faces:
-            on_border[terrain.tail[2 * edge]] = on_border[terrain.tail[2 * edge + 1]] = True
+        if is_beside_closed or max(left, right) >= terrain.n_faces or terrain.lengths[edge] > longest:
+            forced[terrain.tail[2 * edge]] = forced[terrain.tail[2 * edge + 1]] = True
 
 
 @step
-def _grow(graph: Graph, cells: _Cells, queue: Indices, count: int, radius: int) -> None:
+def _grow(graph: Graph, cells: _Clusters, queue: Indices, count: int, radius: int) -> None:
     """Make the vertices in the queue centres, and give them all that lies nearer to them than to an earlier one."""
     for vertex in queue[:count]:
         cells.centre[vertex] = vertex
@@ -120,7 +126,7 @@ def _grow(graph: Graph, cells: _Cells, queue: Indices, count: int, radius: int) 
 
 
 @loop
-def _gather(graph: Graph, normals: Floats, cells: _Cells, queue: Indices, count: int, radius: int) -> None:
+def _gather(graph: Graph, normals: Floats, cells: _Clusters, queue: Indices, count: int, radius: int) -> None:
     """The queue starts with the vertices that must be centres."""
     for vertex in range(-1, len(normals)):
         if vertex >= 0:
@@ -151,7 +157,7 @@ def _list_sides(terrain: Terrain, centre: Indices, sides: Indices) -> int:
 
 
 @loop
-def _follow_borders(terrain: Terrain, cells: _Cells, sides: Indices, links: Indices, image: Indices) -> None:
+def _follow_borders(terrain: Terrain, cells: _Clusters, sides: Indices, links: Indices, image: Indices) -> None:
     """Follow the border between two cells from each side.
 
     A row of `links` gets the dart of the side where it ends, or -1 at a hole, and the shortest way across it. The edges
@@ -179,9 +185,9 @@ def _follow_borders(terrain: Terrain, cells: _Cells, sides: Indices, links: Indi
         links[side, 1] = best
 
 
-def _cells_of(embedding: Embedding, normals: Floats, forced: Mask) -> _Cells:
+def _cells_of(embedding: Embedding, normals: Floats, forced: Mask) -> _Clusters:
     n = embedding.n_vertices
-    cells = _Cells(np.empty(n, INDEX), np.full(n, _UNSEEN, INDEX), np.empty(n, INDEX))
+    cells = _Clusters(np.empty(n, INDEX), np.full(n, _UNSEEN, INDEX), np.empty(n, INDEX))
     queue, count = np.empty(n, INDEX), np.count_nonzero(forced)
     queue[:count] = np.flatnonzero(forced)
     _gather(embedding.graph, normals, cells, queue, count, int(np.clip(np.sqrt(n / _CENTRES), 2, _WIDEST)))
@@ -211,7 +217,7 @@ def _terrain_between(terrain: Terrain, coarse: Embedding, centres: Indices, face
     return terrain._replace(**coarse.darts._asdict(), **arrays, n_faces=coarse.n_faces)
 
 
-def _proxy_of(embedding: Embedding, terrain: Terrain, cells: _Cells) -> Proxy | None:
+def _proxy_of(embedding: Embedding, terrain: Terrain, cells: _Clusters) -> Proxy | None:
     """None unless every cell is a disk."""
     sides = np.empty(len(terrain.tail), INDEX)
     sides = sides[: _list_sides(terrain, cells.centre, sides)].copy()
@@ -239,9 +245,9 @@ def proxy_of(embedding: Embedding, terrain: Terrain) -> Proxy | None:
     if embedding.n_vertices < LARGE or not terrain.uniform:
         return None
     normals = np.empty((embedding.n_vertices, 3))
-    _find_normals(embedding.graph, terrain.points, normals)
+    spacing = np.sqrt(_find_normals(embedding.graph, terrain.points, normals) / embedding.n_vertices)
     forced = np.zeros(embedding.n_vertices, bool)
-    _mark_borders(terrain, forced)
+    _force_centres(terrain, _LONG * spacing, forced)
     for _ in range(3):
         cells = _cells_of(embedding, normals, forced)
         if np.count_nonzero(cells.hops == 0) > _WORTHWHILE * embedding.n_vertices:
