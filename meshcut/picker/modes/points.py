@@ -174,7 +174,7 @@ class PathMode(PointMode):
             return None
         if self.is_slow_to_finish():
             with suppress(MeshcutError), warnings.catch_warnings(action="ignore"):  # two points may share a corner
-                return shortest_path(self.surface, picks, **self._keywords() | {"smooth": False})
+                return shortest_path(self.surface, picks, closed=self.closed, **self.keywords("weights"))
         return shortest_path(self.surface, picks, **self._keywords())
 
     def is_slow_to_finish(self) -> bool:
