@@ -40,8 +40,8 @@ def hero():
 
 def solids():
     critter = meshcut.load(ASSETS / "critter.ply")
-    parts = meshcut.split(critter, meshcut.segment(critter).labels, cap=True)
-    return meshcut.show(parts, explode=0.3, size=(720, 600), title="", legend=False)
+    parts = meshcut.split(critter, meshcut.segment(critter, flat=True), cap=True, dowels=(0.06, 0.08))
+    return meshcut.show(parts, explode=0.45, eye=(0.35, 0.55, 1), size=(900, 720), title="", legend=False)
 
 
 def main():

@@ -92,13 +92,18 @@ def _unattached(record: Record | None, surface: Surface, name: str) -> CutMesh:
 
 
 def _was_cut_from(pieces: CutMesh, surface: Surface) -> bool:
-    """Surgery keeps every face, and the first copy of each vertex where it was. Making room for caps moves some."""
+    """Surgery keeps every face, and the first copy of each vertex where it was. Making room for caps moves some.
+
+    Only `split_to_fit` leaves anything out: whole components that are open.
+    """
     found, first = np.unique(pieces.vertex_map, return_index=True)
     in_place = (pieces.mesh.vertices[first[found >= 0]] == surface.vertices[found[found >= 0]]).all(axis=1)
     is_near_cap = np.isin(found[found >= 0], pieces.vertex_map[pieces.mesh.faces[pieces.face_map < 0]])
     n_moved = np.count_nonzero(~in_place & ~is_near_cap)
     fits = n_moved <= (np.count_nonzero(~is_near_cap) / 2 if is_near_cap.any() else 0)
-    return bool(fits) and np.array_equal(np.setdiff1d(pieces.face_map, -1), np.flatnonzero(surface.mesh.kept))
+    faces, component = np.setdiff1d(pieces.face_map, -1), surface.face_components
+    is_left_out = (surface.embedding.component_holes[component] > 0) & ~np.isin(component, component[faces])
+    return bool(fits) and np.array_equal(faces, np.flatnonzero(surface.mesh.kept & ~is_left_out))
 
 
 def _require(condition: Any, key: str) -> None:

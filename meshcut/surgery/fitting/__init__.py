@@ -12,6 +12,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...errors import InputError, warn
+from ...geometry.groups import sums
 from ...geometry.measures import bodies_of
 from ...geometry.triangles import areas
 from ...geometry.vectors import snap_distance
@@ -24,13 +25,13 @@ from ..caps.spacing import spaced
 from ..closing import warn_of_crossings
 from ..dowels.sizes import checked_dowel, positive_lengths
 from ..dowels.sockets import sink_sockets
-from ..draft import Draft, components_of, draft_of, finish
+from ..draft import Draft, cap_marks, components_of, draft_of, finish, select
 from .capping import capped
 from .dissection import Dissection
 from .faces import divided, places_of, seams_of
 from .search import cut_to_fit
 
-_SHEET = 0.9  # an open mesh is a sheet if it takes this share of its own area to close it
+_SHEET = 0.9  # an open component is a sheet if it takes this share of its own area to close it
 
 
 def split_to_fit(surface: MeshLike, size: Numbers, *, dowels: Numbers | None = None) -> CutMesh:
@@ -39,7 +40,8 @@ def split_to_fit(surface: MeshLike, size: Numbers, *, dowels: Numbers | None = N
     Parameters
     ----------
     surface : MeshLike
-        A `Surface`, or anything that `load` takes. Its holes are filled first, with a warning.
+        A `Surface`, or anything that `load` takes. Its holes are filled, and loose sheets that enclose nothing are left
+        out. Both give a warning.
     size : (3,) array
         The sides of the printer's box, in the mesh's units. A part fits if its box along the mesh's axes does, with
         the sides in any order.
@@ -96,7 +98,7 @@ def split_to_fit(surface: MeshLike, size: Numbers, *, dowels: Numbers | None = N
 
 
 def _solid_draft(surface: Surface) -> Draft:
-    """A surface's draft, wound outwards and without holes."""
+    """A surface's draft, wound outwards, with its holes filled and without its sheets."""
     draft = draft_of(surface)
     bodies = bodies_of(surface)
     draft = turned_outward(draft, surface, bodies)
@@ -104,8 +106,16 @@ def _solid_draft(surface: Surface) -> Draft:
         return draft
     uncut = Cutting(draft, np.zeros((0, 2), np.int64), None)
     closed = close_pieces(uncut, Shells(surface, bodies.around), math.inf)
-    own, filled = np.bincount(closed.draft.face_map < 0, areas(closed.draft.vertices, closed.draft.faces), 2)
-    if filled > _SHEET * own:
-        raise InputError("the mesh is an open sheet, which encloses no volume; give it a thickness first")
     warn_of_crossings(closed.crossings, "Close the mesh's holes first")
-    return closed.draft
+
+    is_cap = closed.draft.face_map < 0
+    area = areas(closed.draft.vertices, closed.draft.faces)
+    is_sheet = sums(closed.solid, area * is_cap) > _SHEET * sums(closed.solid, area * ~is_cap)
+    is_kept = ~is_sheet[closed.solid]
+    if not is_kept.any():
+        raise InputError("the mesh is an open sheet, which encloses no volume; give it a thickness first")
+    if is_sheet.any():
+        warn(f"{is_sheet.sum()} loose sheets, such as stray triangles, enclose no volume and are left out of the parts")
+    solids = select(closed.draft, np.ones(len(closed.draft.vertices), bool), is_kept)
+    solids.face_map[is_cap[is_kept]] = cap_marks(draft, -closed.draft.face_map[is_cap & is_kept])
+    return solids

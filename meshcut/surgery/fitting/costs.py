@@ -20,7 +20,8 @@ SURE, HOPED = 0, 1  # the cost of all that a cut leaves, and if what it takes of
 _HOPE = 0.1  # the cost that is hoped for such a piece
 _WIDEST_CUT = 0.2  # the cost of the widest cut
 _SMALLEST_CRUMB = 3.0  # the further cost of a part without volume
-_UNEVENNESS = 0.01  # decides between cuts that are otherwise alike
+_UNEVENNESS = 0.02  # decides between cuts that are otherwise alike
+_MOST_UNEVEN = 0.3  # of the mean volume: a smaller part is no more uneven, so that a neck still wins
 
 
 class Prices(NamedTuple):
@@ -29,10 +30,12 @@ class Prices(NamedTuple):
     size: Floats  # the printer's
     mean_volume: float  # of the parts
     widest: float  # the area of a wide cut
-    narrowest: float  # the area that a dowel needs; a smaller cut costs as much as a wide one
+    dowel_area: float  # the section that a dowel needs, or 0
+    dowel_depth: float  # how far to either side of a cut it needs that
 
-    def of_cuts(self, areas: Floats) -> Floats:
-        return _WIDEST_CUT * np.sqrt(np.where(areas < self.narrowest, 1, np.minimum(areas / self.widest, 1)))
+    def of_cuts(self, areas: Floats, thinnest: Floats) -> Floats:
+        """`thinnest` is the least section within a dowel's depth. Too thin a place costs as much as a wide one."""
+        return _WIDEST_CUT * np.sqrt(np.where(thinnest < self.dowel_area, 1, np.minimum(areas / self.widest, 1)))
 
 
 @step
@@ -53,7 +56,7 @@ def _cost_of_box(prices: Prices, x: float, y: float, z: float, volume: float) ->
     cells = _grid_cells(prices.size, x, y, z)
     share = max(volume / prices.mean_volume, 0.0)
     smallness = max(1 - share / CRUMB, 0.0)
-    unevenness = _UNEVENNESS / max(share / cells, CRUMB)
+    unevenness = _UNEVENNESS / max(share / cells, _MOST_UNEVEN)
     return cells * (1 + unevenness) + (cells - 1) * _WIDEST_CUT + _SMALLEST_CRUMB * smallness**2
 
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...geometry.groups import sums
 from ...kernels.arrays import Floats, Longs, mask_of
 from .blocks import NO_BLOCK, blocks_of
 from .costs import HOPED, SURE, Prices, cost_of_piece, room_for_groups, sweep
@@ -68,6 +69,8 @@ class Planner:
         self._gain = np.zeros((3, self._width))
         for axis, level in mesh.neighbouring:
             self._gain[axis, np.flatnonzero(levels[axis][1:] == level)] = _IN_LINE
+        tops = np.array([np.pad(along[1:], (0, self._width + 1 - len(along)), "edge") for along in levels])
+        self._is_within_depth = abs(tops[:, None] - tops[..., None]) <= prices.dowel_depth  # by axis and two slabs
         self._played: dict[tuple[int, ...], Plan] = {}
 
     def _sweep(self, order: Longs, axis: int) -> tuple[Floats, Longs]:
@@ -79,19 +82,23 @@ class Planner:
     def _by_slab(self, members: Longs, axis: int) -> Longs:
         return members[np.argsort(self._blocks.cell[members, axis].astype(np.int16), kind="stable")]
 
-    def _costs(self, members: Longs) -> Floats:
-        """(2, 3, slabs): both costs of each cut of some blocks."""
+    def _sections(self, members: Longs, axis: int) -> tuple[Floats, Floats]:
+        """By slab, the section of some blocks at its top, and the least within a dowel's depth of that."""
         blocks = self._blocks
         is_member = mask_of(members, len(blocks.volume) + 1)  # the last stands for `NO_BLOCK`
-        areas = np.zeros((3, self._width))
-        rest = np.full((2, 3, self._width), np.inf)
+        sections = blocks.section[members, axis] * is_member[blocks.neighbour[members, axis]]
+        areas = sums(blocks.cell[members, axis], sections, self._width)
+        return areas, np.where(self._is_within_depth[axis], areas, np.inf).min(axis=1)
+
+    def _costs(self, members: Longs) -> Floats:
+        """(2, 3, slabs): both costs of each cut of some blocks."""
+        costs = np.full((2, 3, self._width), np.inf)
         for axis in range(3):
             order = self._by_slab(members, axis)
             below, above = self._sweep(order, axis)[0], self._sweep(order[::-1].copy(), axis)[0]
-            rest[:, axis, :-1] = below[:, :-1] + above[:, 1:]
-            sections = blocks.section[order, axis] * is_member[blocks.neighbour[order, axis]]
-            areas[axis] = np.bincount(blocks.cell[order, axis], sections, self._width)
-        return rest + self._prices.of_cuts(areas) - self._gain
+            costs[:, axis, :-1] = below[:, :-1] + above[:, 1:]
+            costs[:, axis] += self._prices.of_cuts(*self._sections(members, axis))
+        return costs - self._gain
 
     def _halved(self, members: Longs, cut: _SlabCut) -> tuple[Longs, dict[int, SolidPiece]]:
         """The piece of each block after a cut, and the pieces. Other blocks have `NO_BLOCK`, as has a last one."""
@@ -123,7 +130,8 @@ class Planner:
             put_back(pieces, contacts_of(pieces, piece_of[links], areas), plane, self._prices.size, merge)
         area = areas[piece_of[links[:, 0]] != piece_of[links[:, 1]]].sum()
         then = tuple(self._played_out(members[piece_of[members] == root], new) for root, new in pieces.items())
-        cost = self._prices.of_cuts(area) - self._gain[cut] + sum(plan.cost for plan in then)
+        thinnest = min(area, self._sections(members, cut.axis)[1][cut.slab])
+        cost = self._prices.of_cuts(area, thinnest) - self._gain[cut] + sum(plan.cost for plan in then)
         return Plan(piece, float(cost), plane, then)
 
     def _is_settled(self, piece: SolidPiece) -> bool:

@@ -81,7 +81,8 @@ def _prices(body: OversizeBody, size: Floats, dowel: Dowel | None) -> Prices:
         size=size,
         mean_volume=body.piece.volume / body.n_filled,
         widest=float(min(2 * mean_section, np.sort(size)[1:].prod())),
-        narrowest=0.0 if dowel is None else _DOWEL_ROOM * math.pi * dowel.reach**2,
+        dowel_area=0.0 if dowel is None else _DOWEL_ROOM * math.pi * dowel.reach**2,
+        dowel_depth=0.0 if dowel is None else dowel.depth + dowel.wall,
     )
 
 
@@ -125,18 +126,20 @@ def _best_plan(dissection: Dissection, number: int, prices: Prices, n_plans: int
 def _follow(dissection: Dissection, number: int, plan: Plan, prices: Prices, n_plans: int) -> Iterator[None]:
     """Cut a piece until all of it fits, starting by a plan. Yields after each cut."""
     size = prices.size
-    waiting = [(number, plan)]
-    while waiting:
-        number, plan = waiting.pop()
+    waiting: list[tuple[int, tuple[Plan, ...]]] = []
+    while True:
         planes = _grid_planes(dissection, number, size) if plan.plane is None else [plan.plane]
         plane = _middle_plane(planes, dissection.pieces[number], dissection.tolerance)
         if plane is None:
             raise LimitError("the size is too small beside the mesh's distance from the origin; move the mesh there")
         contacts = dissection.contacts(dissection.cut(number, plane))
         put_back(dissection.pieces, contacts, plane, size, dissection.merge)
-        too_large = [new for new in contacts if not fits(dissection.pieces[new].extents, size)]
-        waiting += [(new, _best_plan(dissection, new, prices, n_plans, plan.then)) for new in too_large]
+        waiting += [(new, plan.then) for new in contacts if not fits(dissection.pieces[new].extents, size)]
         yield
+        if not waiting:
+            return
+        number, earlier = waiting.pop()
+        plan = _best_plan(dissection, number, prices, n_plans, earlier)  # only now, to go on from its neighbours' cuts
 
 
 def _cut_by_grid(dissection: Dissection, body: OversizeBody, size: Floats) -> None:
