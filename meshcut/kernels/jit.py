@@ -40,4 +40,4 @@ def step(function: F) -> F:
     call costs two atomic operations an array. Without a Python wrapper it also compiles sooner.
     """
     options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "no_cpython_wrapper": True}
-    return cast(F, numba.njit(_nrt=False, forceinline=True, **options)(function))
+    return cast(F, numba.njit(_nrt=False, forceinline=True, pipeline_class=LeanCompiler, **options)(function))

@@ -7,11 +7,13 @@ import subprocess
 import sys
 
 import numba
+import numpy as np
 import pytest
 from numba.core.caching import IndexDataCacheFile
 
 from meshcut.cli.terminal import announcing_compilation
 from meshcut.kernels import cache
+from meshcut.kernels.jit import loop, step
 
 SOURCE = """
 import numpy as np
@@ -129,3 +131,28 @@ def test_a_change_in_another_file_compiles_the_kernel_again(tmp_path, old, new, 
     assert run(OTHER) == [20, 0]
     assert run(OTHER.replace(old, new)) == [expected, 0]
     assert run(OTHER) == [20, 1]
+
+
+@step
+def _clamped(x, low, high):
+    return min(max(x, low), high)
+
+
+def test_the_lean_compiler_chooses_as_numba_does(tmp_path, monkeypatch):
+    def choices(a, b, values):
+        least = min
+        return (
+            min(a, b),
+            max(b, a),
+            _clamped(values[0], a, b),
+            min(max(values[0], a), b),
+            least(a, b),
+            max(values),
+            max(a, b, values[1]),
+        )
+
+    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path))
+    ours, theirs = loop(choices), numba.njit(choices)
+    for a, b in [(np.int32(-3), 2), (np.nan, 1.0), (1.0, np.nan), (0.0, -0.0)]:
+        found = ours(a, b, np.arange(2, 4))
+        assert repr(found) == repr(theirs(a, b, np.arange(2, 4))) and repr(found[2]) == repr(found[3])
