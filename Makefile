@@ -6,7 +6,7 @@ BIN := .venv/bin
 
 demo: .venv/.has-base
 	mkdir -p demo
-	$(BIN)/meshcut cut assets/pretzel.ply --ends x -o demo/cut.ply -o demo/cut.png --parts demo/parts
+	$(BIN)/meshcut cut assets/pretzel.ply --ends x --smooth -o demo/cut.ply -o demo/cut.png --pieces demo/parts
 
 test: .venv/.has-test
 	$(BIN)/pytest -n 2 --dist loadfile

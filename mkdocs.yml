@@ -38,6 +38,7 @@ plugins:
 nav:
   - Home: index.md
   - Using meshcut:
+      - printing.md
       - api.md
       - command.md
       - reading.md

@@ -16,17 +16,17 @@ def pretzel_cut():
     pretzel = meshcut.load(ASSETS / "pretzel.ply")
     x = pretzel.vertices[pretzel.faces].mean(axis=1)[:, 0]
     source, sink = x < -0.45, x > 0.85
-    return pretzel, source, sink, meshcut.min_cut(pretzel, source, sink)
+    return pretzel, source, sink, meshcut.min_cut(pretzel, source, sink, smooth=True)
 
 
 def hero():
     pretzel, _, _, cut = pretzel_cut()
     scan, critter = meshcut.load(ASSETS / "scan.obj"), meshcut.load(ASSETS / "critter.ply")
-    handles = meshcut.handles(scan)
+    handles = meshcut.handles(scan, smooth=True)
     panels = [
-        ("Exact minimum cuts", 700, (pretzel, cut), {"explode": 0.2, "eye": (0.15, 0.1, 1)}),
+        ("Minimum cuts", 700, (pretzel, cut), {"explode": 0.2, "eye": (0.15, 0.1, 1)}),
         ("Shortest loops around handles", 540, (scan, handles), {"eye": (0.25, 0.3, 1)}),
-        ("Parts, as people see them", 600, (critter, meshcut.segment(critter)), {"explode": 0.16}),
+        ("Parts, as people see them", 600, (critter, meshcut.segment(critter, smooth=True)), {"explode": 0.16}),
     ]
     image = Image.new("RGB", (sum(width for _, width, _, _ in panels), HEIGHT + CAPTION), "white")
     left = 0
