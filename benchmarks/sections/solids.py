@@ -1,4 +1,4 @@
-"""Closed parts on 1.6M faces, and removing handles, also from a foam of genus 659."""
+"""Closed parts on 1.6M faces and on long rims, and removing handles, also from a foam of genus 659."""
 
 import io
 import sys
@@ -44,4 +44,20 @@ def removed_handles(_, factor=16, size=61):
         row(name, surface.genus, removal.seconds, removal.seconds / _dijkstra(surface), removal.seconds / basis)
 
 
-SECTIONS = [closed_parts, removed_handles]
+def _rod(n_sides, wave):
+    """A rod, and the labels of its halves. The border between them has so many edges, and waves so high."""
+    rod = trimesh.creation.revolve([[0, -2], [1, -2], [1, 0], [1, 2], [0, 2]], sections=n_sides)
+    x, y, z = rod.vertices.T
+    vertices = np.c_[x, y, z + (z == 0) * wave * np.sin(3 * np.arctan2(y, x))]
+    return (vertices, rod.faces), rod.triangles_center[:, 2] > 0
+
+
+def long_rims(_, n_sides=2000):
+    table("Caps on long rims, in seconds", "rim", f"{n_sides:,} edges", f"{10 * n_sides:,} edges", "ratio")
+    for name, wave in [("flat", 0.0), ("wavy", 0.3)]:
+        rods = (_rod(size, wave) for size in (n_sides, 10 * n_sides))
+        short, long = (ours(arrays, meshcut.split, labels, cap=True).seconds for arrays, labels in rods)
+        row(name, short, long, long / short)
+
+
+SECTIONS = [closed_parts, removed_handles, long_rims]

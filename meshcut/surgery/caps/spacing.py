@@ -15,6 +15,7 @@ from ..draft import Draft, faces_at, rows_at
 _NOTICEABLE = 0.05  # of an edge: a mesh that would need more is too small, or too far away, for float32
 _SAMPLES = 1000  # faces, to tell the length of an edge
 _TRIES = 6
+_MANY = 100  # crossing faces, which no other direction of so small a move would clear
 _HASH = np.array([0x3C6EF372FE94F82B, 0x1B873593CC9E2D51, 0x2545F4914F6CDD1D])
 
 
@@ -74,10 +75,12 @@ def spaced(draft: Draft, solid: Longs) -> Spaced:
         way = _ways_in(draft, chosen)
         moved[chosen] = vertices[chosen] + step * unit(way + tries / 2 * rng.normal(size=way.shape))
         is_moved[chosen] = True
+        chosen = _repeated(moved, solid)
+        if len(chosen) and tries < _TRIES - 1:
+            continue
         crossing = _crossing_faces(moved, faces, solid, is_moved)
         crossing = crossing[draft.face_map[crossing] < 0]
-        at_crossings = np.flatnonzero(is_moved & mask_of(faces[crossing], len(vertices)))
-        chosen = np.union1d(_repeated(moved, solid), at_crossings)
-        if len(chosen) == 0:
+        if not 0 < len(crossing) < _MANY:
             break
+        chosen = np.flatnonzero(is_moved & mask_of(faces[crossing], len(vertices)))
     return Spaced(moved, crossing)
