@@ -75,7 +75,7 @@ def test_printed_parts_lose_their_handles_without_a_crossing(name):
 
 def threaded_ring():
     """A fat ring, whose shortest loop goes around its opening, and a loose rod through that."""
-    pin = mesh_of(rod(0.1, -3, 3))
+    pin = mesh_of(rod(0.1, -300, 300))
     return shapes.together(shapes.torus(minor=1.6), (pin.vertices, pin.faces))
 
 

@@ -74,16 +74,18 @@ def _severed(cutting: Cutting, caps: CapTriangles) -> _Severed:
 
     normal = normals(caps.points, caps.faces[triangle])
     rise = np.vecdot(vertices[head] - vertices[tail], normal)
-    share = (np.vecdot(corners[triangle, 0] - vertices[tail], normal) / rise.clip(min=np.finfo(float).tiny)).clip(0, 1)
+    rise = rise.clip(min=np.finfo(float).tiny)
+    share = (np.vecdot(corners[triangle, 0] - vertices[tail], normal) / rise).clip(0, 1)
+    shifted_share = np.vecdot(corners[triangle, 0] + shift - vertices[tail], normal) / rise  # it has no ties
     ends = np.stack([tail, head], axis=1)
     labels = np.stack([caps.behind[triangle], caps.ahead[triangle]], axis=1)
     is_reversed = tail > head
     ends[is_reversed] = ends[is_reversed, ::-1]
     labels[is_reversed] = labels[is_reversed, ::-1]
-    share[is_reversed] = 1 - share[is_reversed]
+    share, shifted_share = np.where(is_reversed, [1 - share, 1 - shifted_share], [share, shifted_share])
 
     # Beside a line where caps meet, an edge can pass through two of them.
-    order = np.lexsort((share, ends[:, 1], ends[:, 0], caps.group[triangle]))
+    order = np.lexsort((shifted_share, ends[:, 1], ends[:, 0], caps.group[triangle]))
     keys = np.column_stack([caps.group[triangle], ends])[order]
     _, start, row, count = np.unique(keys, axis=0, return_index=True, return_inverse=True, return_counts=True)
     first, last = order[start], order[start + count - 1]
