@@ -4,8 +4,8 @@ A *cap* is one surface between two pieces, and each of them gets a copy of it. I
 
 - `borders` opens the seams, and `pinches` and `junctions` close them into rings between two pieces each.
 - `cap_mesh` spans the rings, by `filling` or, for a hollow piece, by `liners`.
-- `inspection` finds where the caps leave the solid. `obstacles` cuts another wall that is in their way, `untangling`
-  pushes them back in, and `nudging` clears the last crossings.
+- `inspection` finds where the caps leave the solid. `obstacles` cuts another wall that is in their way. `mending`
+  pushes them back in by `untangling`, and clears the last crossings by `nudging`. All look only at faces `nearby`.
 - `attaching` sews the copies to the pieces. `volumes` sees that none is empty, and `spacing` that none touches itself.
 
 `holes` closes single holes on their own vertices.

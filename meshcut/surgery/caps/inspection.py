@@ -73,12 +73,19 @@ class Inspector:
 
     def __init__(self, draft: Draft, frame: Frame, caps: Caps, is_exempt: Mask) -> None:
         """`is_exempt` marks the rim vertices of caps that may lie outside the solid."""
+        self._setting = draft, frame, is_exempt
+        self.caps = caps
         self.faces = caps.faces
         self.cap = caps.cap_of_triangle
         self.is_flat = caps.is_flat[caps.triangles[:, 0]]
         self.nearby = Nearby(caps.points, self.faces, draft.faces)
         self.n_fixed = len(draft.vertices)
         self.wedges = _wedges(draft, frame, caps, is_exempt)
+
+    def of(self, caps: Caps) -> "Inspector":
+        """The inspector of other caps on the same rims."""
+        draft, frame, is_exempt = self._setting
+        return Inspector(draft, frame, caps, is_exempt)
 
     @cached_property
     def group(self) -> Longs:

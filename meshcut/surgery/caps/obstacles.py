@@ -12,6 +12,7 @@ from ...geometry.box_tree import box_tree, near_pairs
 from ...geometry.groups import bounds, means
 from ...geometry.inlay import inlay_steps
 from ...geometry.intersections import piercings
+from ...geometry.regions import sides_along
 from ...geometry.tracks import tidy_places
 from ...geometry.triangles import normals
 from ...geometry.vectors import OBLIQUE_FRAME, norms, resolution
@@ -36,6 +37,7 @@ class CapTriangles(NamedTuple):
     is_flat: Mask
     is_crossing: Mask
     nearby: Longs  # the draft's faces that they may meet
+    firm_points: Mask  # those of all caps that lie in the solid; a border on the wall of a bore has none
 
 
 class _Severed(NamedTuple):
@@ -184,14 +186,14 @@ def _steps(draft: Draft, severed: _Severed, sections: _Sections) -> tuple[Longs,
     return np.vstack([supports, middles[0]]), np.vstack([shares, middles[1]]), steps, labels
 
 
-def _relabelled(draft: Draft, labels: Longs, given: Longs, added: Longs, sides: Longs) -> Longs:
-    """Labels in which each piece that only the `added` seams bound has the label on its side of them."""
+def _relabelled(draft: Draft, labels: Longs, given: Longs, firm: Longs, added: Longs, sides: Longs) -> Longs:
+    """Labels in which each piece at the `added` seams has the label on its side, unless a `firm` seam bounds it."""
     opened = unglue(draft, np.vstack([given, added]))
     piece = components_of(opened)[opened.faces[:, 0]]
     row = find_sides(draft, added)
     face, corner = np.nonzero(row >= 0)
     is_right = draft.faces[face, corner] != added[row[face, corner], 0]
-    is_claimed = ~mask_of(piece[(find_sides(draft, given) >= 0).any(axis=1)], piece.max() + 1)
+    is_claimed = ~mask_of(piece[(find_sides(draft, firm) >= 0).any(axis=1)], piece.max() + 1)
     is_claimed &= mask_of(piece[face], len(is_claimed))
     claim = np.zeros(len(is_claimed), np.int64)
     claim[piece[face]] = sides[row[face, corner], is_right.astype(int)]
@@ -229,6 +231,8 @@ def cut_through(cutting: Cutting, caps: CapTriangles, shell: Longs, body: Longs,
     is_added = inlay.owners < len(steps)
     labels = cutting.labels[inlay.faces(draft.faces)[1]]
     sides = np.unique(cutting.labels)[sides[inlay.owners[is_added]]]
-    return Cutting(
-        inlaid, inlay.pairs, _relabelled(inlaid, labels, inlay.pairs[~is_added], inlay.pairs[is_added], sides)
-    )
+    given = inlay.pairs[~is_added]
+    firm = given[caps.firm_points[cutting.seams].all(axis=1)[inlay.owners[~is_added] - len(steps)]]
+    labels = _relabelled(inlaid, labels, given, firm, inlay.pairs[is_added], sides)
+    left, right = sides_along(inlaid.faces, inlay.pairs, len(inlaid.vertices)).T
+    return Cutting(inlaid, inlay.pairs[labels[left // 3] != labels[right // 3]], labels)

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...geometry.groups import sums
-from ...geometry.vectors import norms, resolution
+from ...geometry.groups import means, sums
+from ...geometry.vectors import norms
 from ...kernels.arrays import Array, Floats, Longs, Mask, mask_of
 from ...surface import Surface
 from ..draft import Draft, components_of
@@ -16,15 +16,11 @@ from .cap_mesh import caps_of, with_liners
 from .inspection import Inspector
 from .junctions import Frame, frame_of
 from .liners import LinerLayer, liner_caps, liner_layers
-from .nearby import edge_sizes
-from .nudging import nudge
+from .mending import lift_flat_caps, mend
 from .obstacles import CapTriangles, cut_through
 from .pinches import with_pinches_joined
 from .spacing import spaced
-from .untangling import untangle
 from .volumes import FIXED, inflated, joined_by_caps, solids_of, with_hollows
-
-_HAIR = 2  # of the resolution
 
 
 class Shells(NamedTuple):
@@ -104,30 +100,26 @@ class _Closing:
         self.inspector = Inspector(self.closed, frame, self.caps, piece[self.caps.dart] == piece[self.caps.dart ^ 1])
         self.faults = self.inspector.faults(self.caps.points)
         if (self.faults.crossing & self.inspector.is_flat).any():
-            self._lift_flat_caps()
+            lift_flat_caps(self.inspector)
+            self.faults = self.inspector.faults(self.caps.points)
         self.crossing = self.faults.crossing
         self.spanned_nearby = self.inspector.nearby.rows(self.caps.points)
         self.spanned_points = self.caps.points[len(self.closed.vertices) :].copy()
-
-    def _lift_flat_caps(self) -> None:
-        """Move flat caps by a hair where that clears them, as off a ridge that touches their plane."""
-        points, inspector = self.caps.points, self.inspector
-        given = points.copy()
-        reach = np.zeros(len(points))
-        reach[inspector.faces[inspector.is_flat]] = _HAIR * resolution(points[inspector.faces])
-        reach[: inspector.n_fixed] = 0
-        met = nudge(points, inspector.nearby, reach)
-        not_cleared = inspector.faces[np.isin(inspector.cap, inspector.cap[met.tested])]
-        points[not_cleared] = given[not_cleared]
-        self.faults = inspector.faults(points)
 
     @property
     def n_crossing(self) -> int:
         return int(np.count_nonzero(self.crossing))
 
+    def _firm_points(self) -> Mask:
+        """The points of the caps that mostly leave their rims into the solid, and so do not span an opening."""
+        inspector = self.inspector
+        on_rim = inspector.wedges.triangle
+        share_outside = means(inspector.cap[on_rim], self.faults.outside[on_rim] * 1.0, inspector.cap.max() + 1)
+        return mask_of(inspector.faces[share_outside[inspector.cap] < 0.5], len(self.caps.points))
+
     def cut_through(self, is_urgent: bool) -> Cutting | None:
         """The cutting that also cuts the walls which the crossing caps met as they were spanned."""
-        if not self.crossing.any():
+        if not self.crossing.any() or len(self.crossing) != len(self.faults.crossing):  # divided caps were clear
             return None
         group = self.inspector.group
         rows = np.flatnonzero(mask_of(group[self.crossing], group.max() + 1)[group])
@@ -144,21 +136,15 @@ class _Closing:
             is_flat=self.caps.is_flat[vertex],
             is_crossing=self.faults.crossing[rows],
             nearby=self.spanned_nearby,
+            firm_points=self._firm_points(),
         )
         around = self.shells.around
         body = np.where(around < 0, np.arange(len(around)), around)
         return cut_through(self.cutting, triangles, shell, body, is_urgent)
 
-    def _nudge(self) -> None:
-        points, faces = self.caps.points, self.inspector.faces
-        reach = edge_sizes(points, faces)
-        reach[: len(self.closed.vertices)] = 0
-        self.crossing = mask_of(nudge(points, self.inspector.nearby, reach).tested, len(faces))
-
     def _mend_and_attach(self) -> None:
-        if self.faults.either.any():
-            untangle(self.inspector, self.caps.points, self.faults)
-            self._nudge()
+        self.inspector, self.crossing = mend(self.inspector, self.faults)
+        self.caps = self.inspector.caps
         self.draft, solid = self.opened, self.piece_of_vertex
         if len(self.caps.triangles):
             self.draft, self.copies, vertex_of = attach(self.opened, self.frame, self.caps)
