@@ -41,7 +41,7 @@ def touching_sides(grid: Longs, after: Longs) -> Mask:
     return mask_of(np.append(first[meet], second[meet]), len(after))
 
 
-class _Triangulation(NamedTuple):
+class _DartMesh(NamedTuple):
     """Darts run counterclockwise around the triangles. `dart ^ 1` is the reverse, and a flip keeps an edge's darts."""
 
     grid: Longs
@@ -54,31 +54,31 @@ class _Triangulation(NamedTuple):
 
 
 @step
-def _turn(mesh: _Triangulation, a: int, b: int, c: int) -> int:
+def _turn(mesh: _DartMesh, a: int, b: int, c: int) -> int:
     """Positive if c is to the left of the way from a to b."""
     x, y = mesh.grid[a, 0], mesh.grid[a, 1]
     return (mesh.grid[b, 0] - x) * (mesh.grid[c, 1] - y) - (mesh.grid[b, 1] - y) * (mesh.grid[c, 0] - x)
 
 
 @step
-def _apex(mesh: _Triangulation, dart: int) -> int:
+def _apex(mesh: _DartMesh, dart: int) -> int:
     return mesh.tail[mesh.next[dart] ^ 1]
 
 
 @step
-def _link(mesh: _Triangulation, first: int, second: int, third: int) -> None:
+def _link(mesh: _DartMesh, first: int, second: int, third: int) -> None:
     mesh.next[first], mesh.next[second], mesh.next[third] = second, third, first
     mesh.leaving[mesh.tail[first]] = first
 
 
 @step
-def _can_flip(mesh: _Triangulation, dart: int) -> bool:
+def _can_flip(mesh: _DartMesh, dart: int) -> bool:
     left, right = _apex(mesh, dart), _apex(mesh, dart ^ 1)
     return _turn(mesh, right, left, mesh.tail[dart]) > 0 and _turn(mesh, right, left, mesh.tail[dart ^ 1]) < 0
 
 
 @loop
-def _flip(mesh: _Triangulation, dart: int) -> None:
+def _flip(mesh: _DartMesh, dart: int) -> None:
     """Turn an edge to run from the apex on its right to that on its left."""
     to_left, to_right = mesh.next[dart], mesh.next[dart ^ 1]
     from_left, from_right = mesh.next[to_left], mesh.next[to_right]
@@ -88,7 +88,7 @@ def _flip(mesh: _Triangulation, dart: int) -> None:
 
 
 @step
-def _cosine_at_apex(mesh: _Triangulation, dart: int) -> float:
+def _cosine_at_apex(mesh: _DartMesh, dart: int) -> float:
     """Times the lengths of the two sides at the apex, as `_turn` is the sine."""
     a, b, apex = mesh.tail[dart], mesh.tail[dart ^ 1], _apex(mesh, dart)
     x, y = mesh.grid[apex, 0], mesh.grid[apex, 1]
@@ -96,7 +96,7 @@ def _cosine_at_apex(mesh: _Triangulation, dart: int) -> float:
 
 
 @step
-def _is_delaunay(mesh: _Triangulation, dart: int) -> bool:
+def _is_delaunay(mesh: _DartMesh, dart: int) -> bool:
     """Whether the two angles opposite an edge sum to at most π, by the sine of that sum."""
     a, b = mesh.tail[dart], mesh.tail[dart ^ 1]
     left = _turn(mesh, a, b, _apex(mesh, dart)) * _cosine_at_apex(mesh, dart ^ 1)
@@ -105,7 +105,7 @@ def _is_delaunay(mesh: _Triangulation, dart: int) -> bool:
 
 
 @step
-def _push(mesh: _Triangulation, dart: int, size: int) -> int:
+def _push(mesh: _DartMesh, dart: int, size: int) -> int:
     if mesh.is_fixed[dart >> 1] or mesh.is_pending[dart >> 1]:
         return size
     mesh.pending[size] = dart
@@ -114,7 +114,7 @@ def _push(mesh: _Triangulation, dart: int, size: int) -> int:
 
 
 @loop
-def _restore_delaunay(mesh: _Triangulation, size: int) -> None:
+def _restore_delaunay(mesh: _DartMesh, size: int) -> None:
     """Flip the edges on the stack, and those around each that is flipped, until all are Delaunay."""
     while size > 0:
         size -= 1
@@ -128,7 +128,7 @@ def _restore_delaunay(mesh: _Triangulation, size: int) -> None:
 
 
 @step
-def _locate(mesh: _Triangulation, corner: int, dart: int) -> int:
+def _locate(mesh: _DartMesh, corner: int, dart: int) -> int:
     """A dart of the triangle that holds a corner, by a walk from another dart; -1 if rounding leads it in a circle."""
     n_passed = 0  # the sides of this triangle that have the corner to their left
     for _ in range(4 * len(mesh.tail)):
@@ -143,7 +143,7 @@ def _locate(mesh: _Triangulation, corner: int, dart: int) -> int:
 
 
 @step
-def _insert(mesh: _Triangulation, corner: int, dart: int, spoke: int) -> None:
+def _insert(mesh: _DartMesh, corner: int, dart: int, spoke: int) -> None:
     """Join a corner to the triangle of a dart by three new edges, whose darts count from `spoke`."""
     sides = dart, mesh.next[dart], mesh.next[mesh.next[dart]]
     size = 0
@@ -156,7 +156,7 @@ def _insert(mesh: _Triangulation, corner: int, dart: int, spoke: int) -> None:
 
 
 @step
-def _dart_towards(mesh: _Triangulation, a: int, b: int) -> int:
+def _dart_towards(mesh: _DartMesh, a: int, b: int) -> int:
     """The dart from a to b, or else that from a whose triangle the way to b enters; -1 if it runs through a corner."""
     dart = mesh.leaving[a]
     while True:
@@ -169,7 +169,7 @@ def _dart_towards(mesh: _Triangulation, a: int, b: int) -> int:
 
 
 @step
-def _list_crossed(mesh: _Triangulation, a: int, b: int, dart: int) -> int:
+def _list_crossed(mesh: _DartMesh, a: int, b: int, dart: int) -> int:
     """Queue the edges on the way from a to b, starting with a dart from its right to its left. 0 if it is barred."""
     count = 0
     while not mesh.is_fixed[dart >> 1]:
@@ -186,7 +186,7 @@ def _list_crossed(mesh: _Triangulation, a: int, b: int, dart: int) -> int:
 
 
 @step
-def _make_edge(mesh: _Triangulation, a: int, b: int) -> int:
+def _make_edge(mesh: _DartMesh, a: int, b: int) -> int:
     """Flip away the edges between two corners, and return the dart from a to b; -1 if something is in the way."""
     dart = _dart_towards(mesh, a, b)
     if dart < 0 or mesh.tail[dart ^ 1] == b:
@@ -209,7 +209,7 @@ def _make_edge(mesh: _Triangulation, a: int, b: int) -> int:
 
 
 @loop
-def _triangulate(mesh: _Triangulation, order: Longs, after: Longs, side_dart: Longs) -> bool:
+def _triangulate(mesh: _DartMesh, order: Longs, after: Longs, side_dart: Longs) -> bool:
     """Fill in the triangulation, and the dart of each side. False if the sides touch."""
     dart = 0
     for count in range(len(order)):
@@ -230,14 +230,14 @@ def _triangulate(mesh: _Triangulation, order: Longs, after: Longs, side_dart: Lo
     return True
 
 
-def _large_triangle(grid: Longs) -> _Triangulation:
+def _large_triangle(grid: Longs) -> _DartMesh:
     """A triangle around all corners, with room for them. Its own corners are numbered after them."""
     n_corners = len(grid)
     n_edges = 3 * n_corners + 3
     tail, successor = np.zeros((2, 2 * n_edges), np.int64)
     tail[:6] = n_corners + np.array([0, 1, 1, 2, 2, 0])
     successor[:6] = 2, 5, 4, 1, 0, 3
-    return _Triangulation(
+    return _DartMesh(
         grid=np.vstack([grid, _LARGE_TRIANGLE]),
         tail=tail,
         next=successor,

@@ -1,11 +1,11 @@
-"""The order in which caps that leave the solid are mended: untangled and nudged, and failing that divided or dished."""
+"""Mending caps that leave the solid: they are untangled and nudged, and failing that divided more finely."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from ...geometry.triangles import areas
-from ...geometry.vectors import norms, resolution, unit
+from ...geometry.vectors import norms, resolution
 from ...kernels.arrays import Floats, Mask, mask_of
 from ...repair.sides import following, pair_sides
 from ..draft import faces_at
@@ -19,9 +19,7 @@ from .untangling import untangle
 
 _HAIR = 2  # of the resolution: how far a flat cap is nudged at a time
 _FINE = 30  # of the resolution: the height of a face under which rounding to float32 may turn it
-_DIVISIONS = 2
-_DEPTHS = (0.03, 0.12)  # of a dish, as shares of its width
-_SLOPE = 2  # of its sides
+_DIVISIONS = 4
 _FEW_GROUPS = 4  # that cross; more are noise
 _FEW = 150  # crossing triangles, up to which dividing them may help
 
@@ -113,32 +111,11 @@ def _made_finer(mended: Mended) -> Mended:
     return mended
 
 
-def _dished(failed: Mended, spanned: Floats, remedy: Floats, depth: float) -> Caps:
-    """The caps, with each group that still crosses spanned anew and pressed in like a dish, by a share of its width."""
-    from scipy import spatial
-
-    inspector = failed.inspector
-    points = inspector.caps.points.copy()
-    for group in np.unique(inspector.group[failed.crossing]).tolist():
-        faces = inspector.faces[inspector.group == group]
-        rim, free = np.unique(faces[faces < inspector.n_fixed]), np.unique(faces[faces >= inspector.n_fixed])
-        inward = unit(remedy[inspector.group == group].sum(axis=0))
-        distance, _ = spatial.KDTree(spanned[rim]).query(spanned[free])
-        deepest = depth * norms(np.ptp(spanned[rim], axis=0))
-        points[free] = spanned[free] + np.minimum(_SLOPE * distance, deepest)[:, None] * inward
-    return inspector.caps._replace(points=points)
-
-
 def mend(inspector: Inspector, faults: Faults) -> Mended:
-    """Move the points of some caps, which have these faults. Other caps are returned only if they meet nothing."""
-    spanned = inspector.caps.points.copy() if faults.either.any() else inspector.caps.points
+    """Move the points of some caps, which have these faults. Finer caps are returned only if they meet nothing."""
     first = best = _pushed_in(inspector, faults)
     if first.crossing.any() and len(np.unique(inspector.group[first.crossing])) <= _FEW_GROUPS:
         best = _made_finer(first)
-        for depth in _DEPTHS if np.count_nonzero(first.crossing) <= _FEW else ():
-            if best.crossing.any():
-                dished = inspector.of(_dished(first, spanned, faults.remedy, depth))
-                best = _made_finer(_pushed_in(dished, dished.faults(dished.caps.points)))
     if best.crossing.any():
         return first
     _clear_in_float32(best.inspector)

@@ -30,7 +30,7 @@ _TOLL = 0.05  # of a vertex's reach
 _WANTED_FOLD = 0.05  # radians between two faces on an edge
 
 
-class _Neighbourhood(NamedTuple):
+class _Surroundings(NamedTuple):
     """The faces near some vertices. Those at vertex i are `star[first[i]:first[i + 1]]`."""
 
     faces: Longs
@@ -42,7 +42,7 @@ class _Neighbourhood(NamedTuple):
 
 
 @loop
-def _cost(near: _Neighbourhood, points: Floats, row: int, enough: float) -> float:
+def _cost(near: _Surroundings, points: Floats, row: int, enough: float) -> float:
     """The cost of a vertex where it is, or anything from `enough` up."""
     cost = 0.0
     for face in near.star[near.first[row] : near.first[row + 1]]:
@@ -61,7 +61,7 @@ def _cost(near: _Neighbourhood, points: Floats, row: int, enough: float) -> floa
 
 
 @loop
-def _try_moves(near: _Neighbourhood, points: Floats, moves: Floats) -> None:
+def _try_moves(near: _Surroundings, points: Floats, moves: Floats) -> None:
     """Leave each vertex at its cheapest position, in turn."""
     for row in range(len(near.vertices)):
         vertex = near.vertices[row]
@@ -78,7 +78,7 @@ def _try_moves(near: _Neighbourhood, points: Floats, moves: Floats) -> None:
         store(points, vertex, best)
 
 
-def _neighbourhood(points: Floats, tested: Longs, others: Longs, vertices: Longs, reach: Floats) -> _Neighbourhood:
+def _surroundings(points: Floats, tested: Longs, others: Longs, vertices: Longs, reach: Floats) -> _Surroundings:
     is_moving = mask_of(vertices, len(points))
     reach = reach * is_moving
     swept = swept_tree(points, tested[rows_at(tested, is_moving)], reach)
@@ -89,7 +89,7 @@ def _neighbourhood(points: Floats, tested: Longs, others: Longs, vertices: Longs
     owner = faces[face, corner]
     order = np.argsort(owner, kind="stable")
     first = np.searchsorted(owner[order], np.append(vertices, len(points)))
-    return _Neighbourhood(faces, swept_tree(points, faces, reach), vertices, reach[vertices], first, face[order])
+    return _Surroundings(faces, swept_tree(points, faces, reach), vertices, reach[vertices], first, face[order])
 
 
 def _in_large_knots(tested: Longs, met: Intersections, is_free: Mask) -> Mask:
@@ -122,7 +122,7 @@ def nudge(points: Floats, nearby: Nearby, reach: Floats, least_fold: float = FLA
         if len(vertices) == 0 or done - last_gain > (_PATIENCE if best.total > _FEW else 3 * _PATIENCE):
             break
         moves = _RADII[:, None] * unit(rng.normal(size=(len(_RADII), 3)))
-        _try_moves(_neighbourhood(points, tested, nearby.faces(points), vertices, reach), points, moves)
+        _try_moves(_surroundings(points, tested, nearby.faces(points), vertices, reach), points, moves)
         met = nearby.meetings(points, least_fold)
         if met.total < best.total:
             best = met

@@ -18,7 +18,7 @@ _THICKNESS = 0.05  # of a piece that is given a volume, in its edges
 _ROUNDS = 30
 
 
-class Solids(NamedTuple):
+class SolidVolumes(NamedTuple):
     """The components of a capped draft."""
 
     of_vertex: Longs
@@ -51,7 +51,7 @@ def joined_by_caps(draft: Draft, n_old: int, piece: Longs, vertex_of: Longs) -> 
     return vertex_components(n_nodes, np.vstack([node[draft.faces[n_old:]], links])).astype(np.int64).take(node)
 
 
-def solids_of(draft: Draft, n_old: int, solid: Longs) -> Solids:
+def solids_of(draft: Draft, n_old: int, solid: Longs) -> SolidVolumes:
     """Measure a draft whose first `n_old` faces are not caps. `solid` is the component of each vertex."""
     by_face = solid.take(draft.faces[:, 0])
     apexes = _apexes(draft, solid, solid.max() + 1)
@@ -63,10 +63,10 @@ def solids_of(draft: Draft, n_old: int, solid: Longs) -> Solids:
     thin = _THICKNESS * edge * area
     least = np.minimum(resolution(draft.vertices) * (area + cap_area), thin) / 4
     fair_share = np.abs(volume.sum()) * area / (2 * area.sum() or 1)
-    return Solids(solid, volume, least, np.maximum(np.minimum(thin, fair_share), 2 * least))
+    return SolidVolumes(solid, volume, least, np.maximum(np.minimum(thin, fair_share), 2 * least))
 
 
-def with_hollows(draft: Draft, solids: Solids, of_cavity: Mask) -> Solids:
+def with_hollows(draft: Draft, solids: SolidVolumes, of_cavity: Mask) -> SolidVolumes:
     """The solids, with each empty one `of_cavity` joined to the smallest other around it, or else to the largest."""
     is_hollow = of_cavity & solids.is_empty
     if not is_hollow.any():
@@ -82,10 +82,12 @@ def with_hollows(draft: Draft, solids: Solids, of_cavity: Mask) -> Solids:
 
     least = sums(owner, solids.least, count)
     wanted = np.maximum(solids.wanted, 2 * least)
-    return Solids(owner[solids.of_vertex], sums(owner, solids.volume, count), least, wanted)
+    return SolidVolumes(owner[solids.of_vertex], sums(owner, solids.volume, count), least, wanted)
 
 
-def inflated(draft: Draft, n_old: int, solids: Solids, is_sealed: Mask, point: Longs) -> tuple[Floats, Solids]:
+def inflated(
+    draft: Draft, n_old: int, solids: SolidVolumes, is_sealed: Mask, point: Longs
+) -> tuple[Floats, SolidVolumes]:
     """The least move of the caps' points that gives each sealed solid a volume, and the solids after it.
 
     `point` is, by vertex, the point that may move, or `FIXED`. Both copies move together, so the sum is kept. Volumes
