@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from ...embedding.core import Embedding, crossing
 from ...errors import InputError, check_choice
 from ...kernels.arrays import Array, Longs, Mask
 from ...reading.named_labels import labels_named
@@ -95,6 +96,18 @@ def label_borders(surface: Surface, labels: Array, on: On) -> Mask:
     if on == "vertices":
         tails = labels[surface.numbering.vertex_id].take(embedding.tail)
         return tails[0::2] != tails[1::2]
-    narrow = labels.astype(np.int8) if labels.min() >= -128 and labels.max() < 128 else labels  # stays in the cache
-    beside = np.pad(narrow[surface.numbering.face_id], (0, embedding.n_holes))[embedding.face]
+    return edges_between_faces(embedding, _narrowed(labels).take(surface.numbering.face_id))
+
+
+def edges_between_faces(embedding: Embedding, labels: Array) -> Mask:
+    """The same for labels by face of the embedding."""
+    with_holes = np.pad(_narrowed(labels), (0, embedding.n_holes))
+    if with_holes.itemsize == 1:
+        return crossing(embedding.face, with_holes) & ~embedding.boundary
+    beside = with_holes.take(embedding.face)
     return (beside[0::2] != beside[1::2]) & ~embedding.boundary
+
+
+def _narrowed(labels: Array) -> Array:
+    """As bytes if they fit, which stay in the cache."""
+    return labels.astype(np.int8) if labels.min() >= -128 and labels.max() < 128 else labels

@@ -94,7 +94,8 @@ def smooth_borders(
     surface = load(surface)
     face_areas(surface)  # refuses an abstract graph
     values, on = label_rows(surface, labels, on)
-    _check_range(values[surface.numbering.face_id if on == "faces" else surface.numbering.vertex_id])
+    used = values.take(surface.numbering.face_id if on == "faces" else surface.numbering.vertex_id)
+    _check_range(used)
 
     if isinstance(labels, Cut | Segmentation) and labels.smooth:
         tracks = tracks_of_borders(labels)
@@ -102,7 +103,7 @@ def smooth_borders(
         return smooth_refined(surface, *along_tracks(surface, tracks, values), within, flat)
     if on == "vertices":
         return smooth_refined(surface, *between_vertices(surface, values), within, flat)
-    return _segmentation(surface, *_smoothed(surface, values[surface.numbering.face_id], within, flat))
+    return _segmentation(surface, *_smoothed(surface, used, within, flat))
 
 
 def smooth_refined(

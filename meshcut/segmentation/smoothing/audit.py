@@ -42,7 +42,7 @@ def distances(old: Floats, old_group: Longs, new: Floats, new_group: Longs, limi
         segments.append(segment)
     found = []
     for cloud, segment, other in zip(clouds, segments, clouds[::-1], strict=True):
-        gaps = KDTree(other, balanced_tree=False).query(cloud, distance_upper_bound=limit)[0]
+        gaps = KDTree(other, balanced_tree=False, compact_nodes=False).query(cloud, distance_upper_bound=limit)[0]
         found.append(np.maximum.reduceat(gaps, np.flatnonzero(np.diff(segment, prepend=-1))) + spacing / 2)
     return found[0], found[1]
 

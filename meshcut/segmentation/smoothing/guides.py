@@ -17,7 +17,7 @@ _WIDTH = 1.25  # of the smoothing, as a multiple of how far a border may move
 _LOOP_WIDTH = 0.1  # the most, as a share of a loop's length
 _PATH_WIDTH = 0.25
 _LEASH = 0.75  # the share of the allowed distance beyond which a vertex pulls harder
-_FITS = 4
+_FITS = 3
 _LEAST_STEP = 1 / 200  # as a share of the width; it bounds the condition of the fit
 _PIN = 1e8  # the pull of a strand's end
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...curves.selections.labels import label_borders
+from ...curves.selections.labels import edges_between_faces
 from ...geometry.chains import chains, successors
 from ...geometry.groups import sums
 from ...geometry.measures import face_areas, triangles
@@ -45,7 +45,7 @@ class BorderNetwork:
     def __init__(self, surface: Surface, labels: Longs) -> None:
         embedding = surface.embedding
         self.surface = surface
-        is_border = label_borders(surface, surface.by_face(labels), "faces")
+        is_border = edges_between_faces(embedding, labels)
         joins = ~(is_border | embedding.boundary)
         self.part = connected_labels(embedding.n_faces, embedding.face[0::2][joins], embedding.face[1::2][joins])[1]
         self.part_areas = sums(self.part, face_areas(surface))

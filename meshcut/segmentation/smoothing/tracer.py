@@ -274,6 +274,7 @@ class Tracer:
             np.empty(n_vertices, INDEX),
             self.is_near,
         )
+        self._surrounded = -1, 0  # the strand that `sections` has searched around last, and the vertices that it found
         room = 4 * embedding.n_edges
         self._passed = _Passed(np.empty(room, np.int64), np.empty(room), np.empty(room, np.int64))
 
@@ -287,6 +288,7 @@ class Tracer:
         lost = np.full(len(strands.closed), -1, np.int64)
         first = np.zeros(len(lost) + 1, np.int64)
         course = _Course(strands, np.ascontiguousarray(points), np.ascontiguousarray(across))
+        self._surrounded = -1, 0
         _trace_all(self._terrain, course, radii, self._passed, first, lost)
         strand = np.repeat(np.arange(len(lost)), np.diff(first))
         starts = np.flatnonzero(strand[:-1] == strand[1:])
@@ -294,7 +296,9 @@ class Tracer:
 
     def sections(self, strands: Strands, strand: int, radius: float, planes: Floats) -> list[Steps | None]:
         """One strand's curve in each plane (point, normal), or None where there is none within the radius."""
-        n_near = _surround(self._terrain, strands, strand, np.full(len(strands.row), radius))
+        if self._surrounded[0] != strand:
+            self._surrounded = strand, _surround(self._terrain, strands, strand, np.full(len(strands.row), radius))
+        n_near = self._surrounded[1]
         own = slice(strands.first[strand], strands.first[strand + 1])
         vertices = self._terrain.points[strands.vertex[own]]
         course = _Course(strands, np.empty((len(strands.row), 3)), np.empty((len(strands.row), 3)))
