@@ -10,7 +10,7 @@ import numpy as np
 from ..geometry.inlay import inlay_steps
 from ..geometry.levels import level_of, sides_of_level
 from ..geometry.refinement import Refinement, refinement_of
-from ..kernels.arrays import mask_of
+from ..kernels.arrays import mask_of, release_memory
 from ..results import Cut
 from ..surface import Surface
 from .cuts import min_cut
@@ -36,7 +36,9 @@ def smooth_cut_between_ends(surface: Surface, axis: int | None, share: float, **
     """The seeds are the lowest and the highest `share` of an axis; None is the longest. `settings` go to `min_cut`."""
     axis = int(np.ptp(surface.points, axis=0).argmax()) if axis is None else axis
     refinement = _with_planes(surface, axis, share)
-    cut = min_cut(refinement.fine, *axis_ends(refinement.fine, axis, share, "faces"), smooth=True, **settings)
+    seeds = axis_ends(refinement.fine, axis, share, "faces")
+    release_memory(surface.embedding.n_edges)
+    cut = min_cut(refinement.fine, *seeds, smooth=True, **settings)
     tracks = [refinement.coarse_track(track) for track in cut.tracks]
 
     entered = mask_of(np.concatenate([np.zeros(0, np.int64), *(track.faces for track in tracks)]), surface.n_faces)

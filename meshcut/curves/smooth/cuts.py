@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...kernels.arrays import Floats, Mask
+from ...kernels.arrays import Floats, Mask, release_memory
 from ...kernels.stop import Stop
 from ...results import Cut
 from ...surface import Surface
@@ -22,6 +22,7 @@ def smooth_cut(
     embedding = surface.embedding
     if along.weight == 0:
         return as_it_is(surface, along)
+    release_memory(embedding.n_edges)  # that of the flow, which this thread cannot reuse
     terrain = terrain_of(embedding, surface.points, surface.lengths, weights, seeds)
     far = np.append(along.labels[surface.numbering.face_id] == 1, np.zeros(embedding.n_holes, bool))
     walks, _ = simple_walks(embedding, embedding.boundary_of(far))
