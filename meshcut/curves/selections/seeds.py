@@ -16,10 +16,6 @@ from .picks import checked_point, nearest_place
 _REACH = 0.07  # the default radius, over the root of the component's area: a patch of about 1.5% of it
 
 
-def _dot(a: Floats, b: Floats) -> Floats:
-    return np.einsum("...i,...i->...", a, b)
-
-
 def check_distance(value: Any, name: str) -> None:
     """Refuse an argument that is no distance. It may be inf."""
     if isinstance(value, bool) or not isinstance(value, numbers.Real) or not float(value) >= 0:
@@ -29,8 +25,8 @@ def check_distance(value: Any, name: str) -> None:
 def _nearest_on_segments(a: Floats, b: Floats) -> Floats:
     """The point of each segment that is nearest to the origin."""
     along = b - a
-    squared = _dot(along, along)
-    share = np.divide(-_dot(a, along), squared, out=np.zeros_like(squared), where=squared > 0)
+    squared = np.vecdot(along, along)
+    share = np.divide(-np.vecdot(a, along), squared, out=np.zeros_like(squared), where=squared > 0)
     return a + share.clip(0, 1)[..., None] * along
 
 
