@@ -62,7 +62,7 @@ def _rows(surface: Surface, curves: Curves, kind: str, weights: Floats) -> list[
 
     if curves.smooth:
         shares = [row["length"] / (curves.length or 1.0) for row in facts.rows(curves)]
-        indices = [*(loop.tolist() for loop in curves.loops), *[[]] * len(shares)]
+        indices = [loop.tolist() for loop in curves.loops] + [[] for _ in shares]  # a tiny loop has none
         return [
             facts.row(line, kind) | {"weight": share * curves.weight, "indices": nearest}
             for line, share, nearest in zip(curves.polylines, shares, indices, strict=False)

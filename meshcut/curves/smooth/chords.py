@@ -5,8 +5,8 @@ unfolding the faces behind each corner into the plane. A *window* is the wedge o
 A vertex inside it gets a chord and divides it. A window ends once it is narrow, because the chords on its two sides
 then come close to every line inside it. Between slivers it stays wide, so there chords cross as many faces as needed.
 
-This is the discrete geodesic graph of Wang, Fang, Wu, Xin and He (2017), cast only from the vertices that a search
-settles. A cut may also end on a rim, at a right angle: such a chord leads to a vertex of that rim, which is free.
+The chords form what is known as a discrete geodesic graph. They are cast only from the vertices that a search settles.
+A cut may also end on a rim, at a right angle: such a chord leads to a vertex of that rim, which is free.
 """
 
 from typing import NamedTuple
@@ -262,11 +262,26 @@ def chords_of(
     n = len(terrain.leaving)
     sample = np.linspace(0, n - 1, min(n, _SAMPLE)).astype(int).tolist()
     size = float(np.linalg.norm(np.ptp(terrain.points[:: 1 + n // 4096], axis=0)))
-    none = np.zeros(0, INDEX)
-    windows = np.empty((_DEEPEST, 4), complex), np.empty((_DEEPEST, 3), np.int64)
-    trail = np.empty(_DEEPEST + 1, INDEX), np.empty((_DEEPEST, 2), complex)
-    store = np.empty(n, INDEX), none, none, none, none, none, none
-    chords = Chords(*store, branch, branch_signature, _typical_weight(terrain), 0.0, 0.0, reach, 0, *windows, *trail)  # type: ignore
+    chords = Chords(
+        first=np.empty(n, INDEX),
+        last=np.zeros(0, INDEX),
+        to=np.zeros(0, INDEX),
+        weight=np.zeros(0, np.float32),
+        signature=np.zeros(0, np.int64),
+        signed=np.zeros(0, bool),
+        counts=np.zeros(0, np.int64),
+        branch=branch,
+        branch_signature=branch_signature,
+        unit=_typical_weight(terrain),
+        sine=0.0,
+        width=0.0,
+        reach=reach,
+        depth=0,
+        window_points=np.empty((_DEEPEST, 4), complex),
+        window_numbers=np.empty((_DEEPEST, 3), np.int64),
+        trail=np.empty(_DEEPEST + 1, INDEX),
+        trail_ends=np.empty((_DEEPEST, 2), complex),
+    )
     for grade in (*_PATH_GRADES, *_GRADES[2:]) if path else _GRADES:
         chords = chords._replace(sine=np.sin(np.radians(grade.angle)), width=grade.width * size, depth=grade.depth)
         chords = _with_room(chords, terrain, 1000 * _SAMPLE)

@@ -152,7 +152,7 @@ def smooth_path(surface: Surface, picks: list[Any], closed: bool, weights: Float
     stops = stops_on(surface, terrain_of(surface.embedding, surface.points, surface.lengths, weights), picks)
     terrain, vertices = stops.terrain, stops.vertices
     homes = np.append(np.arange(surface.embedding.n_vertices), stops.supports[:, 0])
-    check_one_component(surface, homes[vertices])
+    check_one_component(surface, homes[vertices].astype(INDEX))
     check_pick_count(len(set(vertices)), len(vertices), closed, "places")
     visits = [*vertices, vertices[0]] if closed else vertices
     ends = [(start, end) for start, end in pairwise(visits) if start != end]

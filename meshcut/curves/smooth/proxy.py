@@ -188,7 +188,8 @@ def _follow_borders(terrain: Terrain, cells: _Clusters, sides: Indices, links: I
 def _cells_of(embedding: Embedding, normals: Floats, forced: Mask) -> _Clusters:
     n = embedding.n_vertices
     cells = _Clusters(np.empty(n, INDEX), np.full(n, _UNSEEN, INDEX), np.empty(n, INDEX))
-    queue, count = np.empty(n, INDEX), np.count_nonzero(forced)
+    queue = np.empty(n, INDEX)
+    count = int(np.count_nonzero(forced))
     queue[:count] = np.flatnonzero(forced)
     _gather(embedding.graph, normals, cells, queue, count, int(np.clip(np.sqrt(n / _CENTRES), 2, _WIDEST)))
     return cells
@@ -213,8 +214,8 @@ def _terrain_between(terrain: Terrain, coarse: Embedding, centres: Indices, face
     weights = np.where(coarse.boundary | np.isinf(mesh_weights), mesh_weights, terrain.cheapest * lengths)
     leaving = np.empty(coarse.n_vertices, INDEX)
     leaving[coarse.tail] = np.arange(len(coarse.tail))
-    arrays = {"leaving": leaving, "points": points, "lengths": lengths, "weights": weights, "rates": rates}
-    return terrain._replace(**coarse.darts._asdict(), **arrays, n_faces=coarse.n_faces)
+    between = terrain._replace(tail=coarse.tail, next=coarse.next, face=coarse.face, n_faces=coarse.n_faces)
+    return between._replace(leaving=leaving, points=points, lengths=lengths, weights=weights, rates=rates)
 
 
 def _proxy_of(embedding: Embedding, terrain: Terrain, cells: _Clusters) -> Proxy | None:

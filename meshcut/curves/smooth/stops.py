@@ -99,7 +99,7 @@ class _Splitter:
             for piece in pieces
         ]
         best = int(np.argmax(np.min(within, axis=1)))
-        return pieces.pop(best), within[best]
+        return pieces.pop(best), within[best].astype(float)
 
     def split(self, face: int, shares: Floats) -> int:
         """Put a vertex at a place, and return it."""
