@@ -94,7 +94,17 @@ class Track(Result):
         return same and len(self.faces) > 0
 
     def at(self, values: Array) -> Array:
-        """Values by vertex, interpolated at each place. Those of `surface.vertices` are the polyline."""
+        """Values by vertex, interpolated at each place.
+
+        Parameters
+        ----------
+        values : (V, ...) array
+            A row for each vertex. `surface.vertices` gives the polyline.
+
+        Returns
+        -------
+        (n, ...) array
+        """
         return np.einsum("nk,nk...->n...", self.shares, np.asarray(values)[self.supports])
 
     def __repr__(self) -> str:

@@ -14,7 +14,7 @@ from ..geometry.levels import Level, LevelSides, level_of, sides_of_level
 from ..geometry.measures import outward_signs, triangles
 from ..geometry.triangles import area_vectors
 from ..geometry.vectors import snap_distance, unit
-from ..kernels.arrays import Floats, Longs, Mask, odd_mask
+from ..kernels.arrays import Array, Floats, Longs, Mask, odd_mask
 from ..results import Cut, Track
 from ..surface import Surface, load
 from ..typing import MeshLike
@@ -154,7 +154,7 @@ def _checked_values(surface: Surface, values: Any) -> Floats:
     given = given[:, 0] if given.shape[1:] == (1,) else given
     if given.shape not in ((surface.n_vertices,), (n_given,)):
         raise InputError(f"values has shape {given.shape}; {form}")
-    rows = surface.numbering.vertex_id
+    rows: Array = surface.numbering.vertex_id
     rows = rows if len(given) == surface.n_vertices else surface.mesh.vertex_map[rows]
     used = given[rows].astype(float)
     if not np.isfinite(used).all():

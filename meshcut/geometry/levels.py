@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..kernels.arrays import Floats, Longs, Mask
+from ..kernels.arrays import Array, Floats, Longs, Mask
 from ..kernels.jit import loop
 from .tracks import tidy_places
 
@@ -35,7 +35,7 @@ class LevelSides(NamedTuple):
     n_zeros: Longs  # its corners on the level
 
 
-def sides_of_level(faces: Longs, heights: Floats) -> LevelSides:
+def sides_of_level(faces: Array, heights: Floats) -> LevelSides:
     """A face that lies on the level is below it."""
     above, below = np.empty((2, len(faces)), bool)
     n_zeros = np.empty(len(faces), np.int64)
@@ -43,7 +43,7 @@ def sides_of_level(faces: Longs, heights: Floats) -> LevelSides:
     return LevelSides(above, below | ~above, n_zeros)
 
 
-def _across_faces(faces: Longs, heights: Floats, crossed: Longs) -> Longs:
+def _across_faces(faces: Array, heights: Floats, crossed: Longs) -> Longs:
     """(k, 2, 2): the edges on which each step starts and ends, the end that is not above first."""
     corners = faces[crossed].astype(np.int64)
     ahead = np.roll(corners, -1, axis=1)
@@ -52,7 +52,7 @@ def _across_faces(faces: Longs, heights: Floats, crossed: Longs) -> Longs:
     return np.stack([ahead[falls], corners[falls], corners[rises], ahead[rises]], axis=1).reshape(-1, 2, 2)
 
 
-def _along_edges(faces: Longs, heights: Floats, sides: LevelSides) -> tuple[Longs, Longs]:
+def _along_edges(faces: Array, heights: Floats, sides: LevelSides) -> tuple[Longs, Longs]:
     """The edges on the level that have a face above it to the left and one below it to the right, and those faces."""
     near = np.flatnonzero(sides.n_zeros >= 2)
     corners = faces[near].astype(np.int64)
@@ -67,7 +67,7 @@ def _along_edges(faces: Longs, heights: Floats, sides: LevelSides) -> tuple[Long
     return pairs[high[left]], np.stack([face[high[left]], face[low[right]]], axis=1)
 
 
-def level_of(faces: Longs, heights: Floats, sides: LevelSides) -> Level:
+def level_of(faces: Array, heights: Floats, sides: LevelSides) -> Level:
     """The border between the two sides of the level 0."""
     crossed = np.flatnonzero(sides.above & sides.below)
     pairs, shores = _along_edges(faces, heights, sides)

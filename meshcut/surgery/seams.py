@@ -52,7 +52,7 @@ def _edges_met(surface: Surface, tracks: list[Track]) -> Longs:
     for track in tracks:
         n_supports = np.count_nonzero(track.shares, axis=1)
         from_vertex = np.flatnonzero((n_supports[:-1] == 1) & (n_supports[1:] == 1))
-        pairs += [track.supports[n_supports == 2, :2], track.supports[from_vertex[:, None] + [0, 1], 0]]
+        pairs += [track.supports[n_supports == 2, :2], track.supports[from_vertex[:, None] + np.arange(2), 0]]
     ends = np.vstack(pairs)
     return edges_between(surface, ends[ends[:, 0] != ends[:, 1]], "curves")
 
@@ -69,7 +69,7 @@ def joint_seams(surface: Surface, along: Mask, severing: list[Curves], tracks: l
     walks = [np.append(loop, loop[0]) for loop in seams.loops] + seams.paths
     smooth = bool(tracks)
     tracks = [track_along(surface, walk) for walk in walks] + tracks
-    trails = []
+    trails: list[_Trail] = []
     for cut in severing:
         if smooth:
             tracks += tracks_under(surface, cut.polylines)

@@ -4,7 +4,7 @@
 the few others, in exact arithmetic. `thin` then removes the pieces that would have no area in float32.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -180,4 +180,5 @@ def _split(points: Floats, faces: Longs, nodes: NewVertices, chords: Longs, span
         for chord, walk in zip(own_chords, face.walks, strict=True):
             pairs.append(np.stack([walk[:-1], walk[1:]], axis=1))
             owners.append(np.full(len(walk) - 1, chord))
-    return Inlay(*map(np.concatenate, (supports, shares, parents, pieces, pairs, owners)))
+    columns: list[list[Any]] = [supports, shares, parents, pieces, pairs, owners]
+    return Inlay(*(np.concatenate(column) for column in columns))

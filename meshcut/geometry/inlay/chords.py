@@ -78,7 +78,9 @@ class FaceWithChords:
 
     def _crossings(self, chords: list[Chord]) -> Iterator[Exact]:
         """Sweep along the first share, so that only chords that overlap in it are compared."""
-        spans = sorted((*sorted(_shares(self._at[end])[0] for end in chord), *chord) for chord in chords)
+        first_share = {end: _shares(self._at[end])[0] for chord in chords for end in chord}
+        ordered = (sorted(chord, key=first_share.__getitem__) for chord in chords)
+        spans = sorted((first_share[a], first_share[b], a, b) for a, b in ordered)
         for i, (_, high, a, b) in enumerate(spans):
             for low, _, c, d in spans[i + 1 :]:
                 if low > high:

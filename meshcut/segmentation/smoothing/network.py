@@ -10,7 +10,7 @@ from ...geometry.groups import sums
 from ...geometry.measures import face_areas, triangles
 from ...geometry.triangles import normals
 from ...geometry.vectors import unit
-from ...kernels.arrays import Floats, Longs, Mask, mask_of
+from ...kernels.arrays import Floats, Longs, Mask, indices_of, mask_of
 from ...kernels.union_find import connected_labels
 from ...surface import Surface
 
@@ -81,8 +81,8 @@ class BorderNetwork:
 
     def creases(self, within: float) -> Mask:
         """The darts that run along a crease. A short run of sharp edges is only a coarse mesh's corner."""
-        linked = np.flatnonzero(self.is_sharp & (self.successor >= 0) & self.is_sharp[self.successor])
-        run = connected_labels(len(self.darts), linked, self.successor[linked])[1]
+        linked = indices_of(self.is_sharp & (self.successor >= 0) & self.is_sharp[self.successor])
+        run = connected_labels(len(self.darts), linked, self.successor[linked].astype(linked.dtype))[1]
         enough = np.minimum(_CREASE_LENGTH * within, _CREASE_SHARE * sums(self.border, self.lengths)[self.border])
         return self.is_sharp & (sums(run, self.lengths)[run] >= enough)
 

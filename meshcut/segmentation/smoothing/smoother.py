@@ -156,7 +156,7 @@ class Smoother:
         self._area_tries += is_off
         at_fault |= (is_off & (self._area_tries > _AREA_TRIES))[network.sides].any(axis=1)
         if not (at_fault & is_free).any():  # a frozen dart can only be wronged by a neighbour
-            at_fault = mask_of(network.sides[at_fault], len(is_off))[network.sides].any(axis=1)
+            at_fault[:] = mask_of(network.sides[at_fault], len(is_off))[network.sides].any(axis=1)
         is_shifted = (is_off & ~is_troubled)[network.sides].any(axis=1) & is_free
         if is_shifted.any():
             is_fixed = (self._area_tries > 0) & ~is_troubled

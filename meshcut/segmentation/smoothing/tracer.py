@@ -31,7 +31,7 @@ class Steps(NamedTuple):
     rank: Longs  # the first row of its strand, by which the strands of a border are in order
 
     def where(self, chosen: Mask | Longs) -> "Steps":
-        return Steps(*(values[chosen] for values in self))
+        return Steps(self.darts[chosen], self.shares[chosen], self.row[chosen], self.rank[chosen])
 
     def edges(self, surface: Surface) -> Longs:
         """(k, 2, 2): the vertices of `darts`."""
@@ -279,7 +279,7 @@ class Tracer:
         self._passed = _Passed(np.empty(room, np.int64), np.empty(room), np.empty(room, np.int64))
 
     def _steps(self, strands: Strands, starts: Longs, strand: Longs) -> Steps:
-        places = starts[:, None] + [0, 1]
+        places = starts[:, None] + np.arange(2)
         darts, shares, nodes = self._passed
         return Steps(darts[places], shares[places], strands.row[nodes[starts]], strands.row[strands.first[strand]])
 

@@ -49,7 +49,7 @@ def nearest_parts(network: BorderNetwork, part: Indices) -> Longs:
             new = np.where(goes_back, old, new) if goes_back.any() else old
 
 
-def _strays(pairs: Longs, part: Longs, sizes: Floats) -> Mask:
+def _strays(pairs: Indices, part: Longs, sizes: Floats) -> Mask:
     """The blocks that are not in the largest connected piece of their part."""
     same = pairs[part[pairs[:, 0]] == part[pairs[:, 1]]]
     n_pieces, piece = connected_labels(len(part), *same.T)

@@ -51,7 +51,7 @@ def _fine_costs(surface: Surface, costs: Floats, refinement: Refinement) -> Floa
 
 def _fine_curves(fine: Surface, inlaid: Inlay, owners: range) -> Curves:
     pairs = inlaid.pairs[(owners.start <= inlaid.owners) & (inlaid.owners < owners.stop)]
-    edges = odd_mask(find_pairs(fine.edges, *pairs.T, fine.n_vertices), len(fine.edges))
+    edges = odd_mask(find_pairs(fine.edges, pairs[:, 0], pairs[:, 1], fine.n_vertices), len(fine.edges))
     return curves_of(fine, edges, fine.lengths, "given", 0.0)
 
 
