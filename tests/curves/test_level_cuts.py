@@ -11,6 +11,7 @@ from manifold3d import Manifold
 import meshcut
 import shapes
 import surgery_checks as checks
+from conftest import shared_file
 from samples import assert_same
 
 BALL = trimesh.creation.icosphere(2)
@@ -140,3 +141,18 @@ def test_a_smooth_cut_is_stored_whole(tmp_path):
 def test_bad_input(function, arguments, cause):
     with pytest.raises(meshcut.InputError, match=cause):
         getattr(meshcut, function)(BALL, *arguments)
+
+
+@pytest.mark.parametrize("normal", [(0, 0, 1), (1, 1, 0), (0.13, -0.13, 0.64)])
+@pytest.mark.parametrize("name", ["Middle_Clip_x9.stl", "Shuttle_x1.stl"])
+def test_halves_of_printed_parts_pass_meshlabs_test(name, normal):
+    pymeshlab = pytest.importorskip("pymeshlab")
+    surface = checks.quietly(meshcut.load, shared_file(name, "printed"))
+    middle = (surface.vertices.min(axis=0) + surface.vertices.max(axis=0)) / 2
+    solids = meshcut.split(surface, meshcut.plane_cut(surface, middle, normal), cap=True)
+    assert volumes(solids).sum() == pytest.approx(checks.volume(surface), rel=1e-4)
+    for part in solids.parts:
+        meshes = pymeshlab.MeshSet()
+        meshes.add_mesh(pymeshlab.Mesh(np.array(part.vertices), np.array(part.faces, np.int32)))
+        meshes.compute_selection_by_self_intersections_per_face()
+        assert meshes.current_mesh().selected_face_number() == 0
