@@ -16,8 +16,8 @@ from .strips import Strip, strips_of_loop
 from .terrain import Terrain
 
 _CONTRAST = 1.03  # of the rates along and beside an edge
-_SPACING = 0.015  # no closer than this share of the curve's length
-_MOST_PIECES = 10  # of an edge
+_SPACING = 0.006  # no closer than this share of the curve's length
+_MOST_PIECES = 20  # of an edge
 _MOST_POINTS = 6000
 
 

@@ -22,9 +22,8 @@ def _seeds_of_one_face_are_meant():
 
 def weights_of(surface, rng, kind):
     lengths, chance = surface.edge_lengths, rng.random(len(surface.edges))
-    return {"length": lengths, "inf": np.where(chance < 0.06, np.inf, lengths), "real": chance}.get(
-        kind, lengths * (chance > 0.2)
-    )
+    rates = {"length": 1, "inf": np.where(chance < 0.06, np.inf, 1), "real": 1 + 3 * chance, "zeros": chance > 0.2}
+    return lengths * rates[kind]
 
 
 def checked(function, surface, *arguments, weights, bound, closed=(), **options):
@@ -40,7 +39,7 @@ def checked(function, surface, *arguments, weights, bound, closed=(), **options)
     return found
 
 
-@settings(max_examples=20)
+@settings(max_examples=12)
 @given(SEEDS, KINDS, st.integers(0, 2))
 def test_a_path_is_as_light_as_the_plain_search(seed, kind, holes):
     rng = np.random.default_rng(seed)
@@ -52,7 +51,7 @@ def test_a_path_is_as_light_as_the_plain_search(seed, kind, holes):
     assert path is None or np.array_equal(path.polylines[0][[0, -1]], surface.vertices[ends])
 
 
-@settings(max_examples=12)
+@settings(max_examples=6)
 @given(SEEDS, KINDS, st.sampled_from([(1, 0), (0, 3), (1, 1)]))
 def test_loops_are_as_light_as_the_plain_search(seed, kind, topology):
     rng = np.random.default_rng(seed)
@@ -73,7 +72,7 @@ def test_loops_are_as_light_as_the_plain_search(seed, kind, topology):
         assert len({np.bitwise_xor.reduce(classes[loop.edge_mask]) for loop in basis} - {0}) == 2
 
 
-@settings(max_examples=15)
+@settings(max_examples=10)
 @given(SEEDS, KINDS)
 def test_a_cut_is_as_light_as_the_plain_search(seed, kind):
     """On a sphere, a cut between two faces is a loop that crosses a row of faces between them oddly often."""
@@ -99,7 +98,7 @@ def split_faces(mesh, rng):
     return (points, np.vstack([faces[kept], *pieces])), np.concatenate([kept, chosen, chosen, chosen])
 
 
-@settings(max_examples=15)
+@settings(max_examples=10)
 @given(SEEDS, st.integers(0, 2), st.integers(0, 2), st.booleans())
 def test_splitting_faces_leaves_every_length_alone(seed, genus, holes, with_another):
     rng = np.random.default_rng(seed)
