@@ -131,6 +131,7 @@ def test_shapes_whose_corners_lie_on_the_cuts(seed):
 def test_a_figure_comes_in_few_parts_and_no_crumbs(side, most):
     result = checked(trimesh.load(ROOT / "assets" / "critter.ply", process=False), (side, side, 1.15 * side))
     assert len(result.parts) <= most and smallest_share(result) > 0.1
+    assert most > 3 or max(joint.area for joint in result.joints) < 0.1  # at the neck and the tail
 
 
 @pytest.mark.parametrize("name", ["Fan_Mount_Bottom_x1.stl", "Middle_Clip_x9.stl"])

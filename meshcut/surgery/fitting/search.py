@@ -24,7 +24,7 @@ from .outlines import AxisPlane
 from .planning import Plan, Planner
 from .printer import MOST_PARTS, fits, plain_grid
 
-_MOST_PLANS = 12  # for one piece
+_MOST_PLANS = 24  # for one piece
 _EFFORT = 1000  # the plans for each piece, times the parts of its body
 _SMALL = 0.35  # of the mean volume: such a part is cut anew together with its neighbours
 _MOST_SMALL = 6  # of those that are no crumbs
