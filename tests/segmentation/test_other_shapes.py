@@ -10,7 +10,7 @@ from manifold3d import Manifold
 import meshcut
 import oracles
 from chambered import balls, flange, mesh_of, pores, urchin
-from conftest import ROOT
+from conftest import ROOT, shared_file
 from meshcut.cli import main
 from meshcut.parts_model.shapes import modelled_components, shape_of
 
@@ -108,6 +108,17 @@ def test_a_plain_shape_is_halved_however_large_its_faces(mesh):
 def test_the_liner_of_a_bore_is_no_part():
     mesh = flange()
     assert shares(mesh, meshcut.segment(mesh, parts=2, smooth=True))[0] > 0.1
+
+
+def test_a_block_in_two_is_no_chip_off_a_corner():
+    mesh = trimesh.load(shared_file("A_Idler_Upper_x1.stl", "printed"))
+    assert np.bincount(meshcut.segment(mesh, parts=2).labels, mesh.area_faces).min() > 0.05 * mesh.area
+
+
+def test_clicks_in_the_middles_of_a_rods_faces_take_those_faces():
+    rod = ROD.subdivide().subdivide().subdivide()
+    clicks = [meshcut.near(rod, point, 0)[0] for point in ((0, 0, -50), (10, 0, 0), (0, 0, 50))]
+    assert np.array_equal(meshcut.segment(rod, clicks).labels, rod.face_normals[:, 2].round() + 1)
 
 
 def test_a_smooth_cut_crosses_faces_that_no_edge_does():

@@ -1,7 +1,7 @@
 """Parts as people draw them: minimum cuts of a component's patches, chosen by fitted models and redone on the mesh.
 
 `pool` finds a few hundred cuts and `cut_features` describes them. Without seeds, `pairs` and `choice` rank them. With
-clicks, `clicks` adds cuts between them and `drafts` picks some. `inference` applies the
+clicks, `clicks` adds cuts between them, `drafts` picks some and `swaps` improves on those. `inference` applies the
 models to these steps, `lifting` redoes the borders on the mesh, and `labelling` is the entry point.
 
 The models are fitted to the Princeton Segmentation Benchmark (Chen, Golovinskiy and Funkhouser, SIGGRAPH 2009),

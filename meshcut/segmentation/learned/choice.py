@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...geometry.vectors import norms
 from ...kernels.arrays import Array, Floats, Longs, Mask
 from ...parts_model.shapes import Shape
 from ..narrows import SPECK
@@ -20,6 +21,8 @@ _WORTH = 0.01  # how much, for each unit of chance
 _LEAST = 0.1  # the least chance of a cut that is made unasked
 _LEAST_IF_ASKED = 0.002  # of one that reaches a count
 _LEAST_IF_PLAIN = 0.02  # the same on a shape without parts, which is better halved than chipped
+_CHIP = 0.08  # the least area of such a cut if the shape is machined,
+_FLAT = 0.3  # which it is with so much of its area in flat patches
 _SMALLEST = 1.5 * SPECK  # the least area of a part
 _COLLAR, _THINNEST, _THICKEST = 0.33, 0.05, 0.11  # a collar's width: over its girth, at least and at most
 _MOST = 60  # cuts, for each unit of detail
@@ -108,6 +111,10 @@ class _LocalSearch(NamedTuple):
         return float(self.side[cut] @ (self.gain * together) @ (1 - self.side[cut]) + self.worth[cut])
 
 
+def _is_machined(shape: Shape) -> bool:
+    return bool(shape.patches.area @ (norms(shape.patches.normal) > 0.9999) >= _FLAT)
+
+
 def ranking_of(shape: Shape, cuts: Cuts, chance: Floats, conflicts: Mask, apart: Floats) -> Ranking:
     """The best set of cuts, the least useful last, and then the best to add. `apart` is the pair model's output."""
     gain = np.zeros((SAMPLES, SAMPLES), np.float32)
@@ -127,6 +134,8 @@ def ranking_of(shape: Shape, cuts: Cuts, chance: Floats, conflicts: Mask, apart:
     gains = [gain for gain, _ in ranked]
     order = [cut for _, cut in ranked]
     allowed = chance > (_LEAST_IF_ASKED if order else _LEAST_IF_PLAIN)
+    if not order and _is_machined(shape):
+        allowed &= cuts.area >= _CHIP
     while len(order) < most and (more := search.gains(order, allowed)).max() > -np.inf:
         gains.append(float(more.max()))
         order.append(int(more.argmax()))

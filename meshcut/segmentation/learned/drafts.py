@@ -9,14 +9,17 @@ import numpy as np
 
 from ...homology.gf2 import vectors_of
 from ...kernels.arrays import INDEX, Array, Floats, Indices, Longs, Mask, indices_of
+from ...kernels.union_find import connected_labels
 from ...parts_model.fields import distances_from
 from ...parts_model.shapes import Shape
 from .clicks import Candidates, clicks_of, kinds_of
+from .cut_features import border_distances
 from .pool import penalised_steps
 
 _DRAFTS = 32
 _CENTRED = 6.0  # what a part loses, in log odds, for the root of the area that lies deeper than its click
 _SCATTERED = 1.0  # and what a cut loses for parting two clicks of one label
+_SHARP = 0.5  # radians
 _BARRIER = 100  # the distance across a cell's border: more than any within it
 
 
@@ -65,6 +68,19 @@ def _off_centre(shape: Shape, cells: Indices, depth: Array, clicked: Longs) -> f
     at_click = np.zeros(cells.max() + 1, np.float32)
     np.maximum.at(at_click, cells[clicked], depth[clicked])
     return float(np.sqrt(np.bincount(cells, shape.patches.area * (depth > at_click[cells] + 0.01))).sum())
+
+
+def plain_labels(shape: Shape, seeds: Indices) -> Indices:
+    """For a shape without parts: by distance, or by its sharp edges if that puts the clicks nearer to the middles."""
+    patches = shape.patches
+    is_blunt = abs(patches.bend) < _SHARP
+    sides = connected_labels(len(seeds), patches.left[is_blunt], patches.right[is_blunt])[1]
+
+    def off_centre(labels: Indices) -> float:
+        depth = border_distances(patches, (labels[patches.left] != labels[patches.right])[None])[0]
+        return _off_centre(shape, labels, depth, np.flatnonzero(seeds >= 0))
+
+    return min((nearest_labels(shape, seeds, cells) for cells in (np.zeros_like(sides), sides)), key=off_centre)
 
 
 def drafted_labels(shape: Shape, candidates: Candidates, seeds: Indices) -> Indices:

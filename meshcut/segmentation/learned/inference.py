@@ -6,17 +6,18 @@ import numpy as np
 
 from ...kernels.arrays import Floats, Indices
 from ...kernels.stop import Stop
-from ...parts_model.models import chances
+from ...parts_model.models import Features, chances, stored_trees
 from ...parts_model.shapes import Shape
 from .choice import Ranking, conflicts_of, ranking_of
 from .clicks import Candidates, click_features, cuts_between, overreaching
 from .cut_features import Cuts
-from .drafts import drafted_labels, nearest_labels
+from .drafts import drafted_labels, plain_labels
 from .pairs import pair_features
+from .swaps import swapped_labels
 
 FOLDER = Path(__file__).with_name("models")
 
-_PLAIN = 0.05  # if no cut between the clicks has this chance, they divide the shape by distance
+_PLAIN = 0.05  # if no cut between the clicks has this chance, the shape has no parts for them
 _DOUBT = 0.1  # what is left of the chance of a cut that overreaches
 
 
@@ -45,9 +46,13 @@ def candidates_of(shape: Shape, cuts: Cuts, seeds: Indices) -> Candidates | None
     return Candidates(cuts, usable, features, np.log(given / (1 - given)))
 
 
+def _swap_scores(features: Features) -> Floats:
+    return stored_trees(FOLDER / "swaps.npz", features.names).score(features.rows)
+
+
 def clicked_labels(shape: Shape, pool: Cuts, seeds: Indices, stop: Stop) -> Indices:
     """A label for each patch, given seeds with two labels or more."""
     candidates = candidates_of(shape, pool.joined(cuts_between(shape, seeds, stop)), seeds)
     if candidates is None:
-        return nearest_labels(shape, seeds, np.zeros_like(seeds))
-    return drafted_labels(shape, candidates, seeds)
+        return plain_labels(shape, seeds)
+    return swapped_labels(shape, candidates, drafted_labels(shape, candidates, seeds), seeds, _swap_scores)

@@ -25,7 +25,7 @@ from .energy import Costs, Subgraph, side_by_side
 _BATCH = 10_000  # nodes; smaller sets share a flow, whose fixed cost would otherwise grow with the labels
 
 
-class _Group(NamedTuple):
+class _LabelSet(NamedTuple):
     """Some labels, and a set that holds theirs."""
 
     labels: range
@@ -33,8 +33,8 @@ class _Group(NamedTuple):
     rim: Floats  # by node: the weight of its links out of the set
 
 
-def _batches_of_halves(groups: list[_Group]) -> Iterator[list[_Group]]:
-    batch: list[_Group] = []
+def _batches_of_halves(groups: list[_LabelSet]) -> Iterator[list[_LabelSet]]:
+    batch: list[_LabelSet] = []
     size = 0
     for group in groups:
         middle = len(group.labels) // 2
@@ -49,7 +49,7 @@ def _batches_of_halves(groups: list[_Group]) -> Iterator[list[_Group]]:
         yield batch
 
 
-def _narrowed(costs: Costs, level: Floats, fixed: Indices, stop: Stop, groups: list[_Group]) -> list[_Group]:
+def _narrowed(costs: Costs, level: Floats, fixed: Indices, stop: Stop, groups: list[_LabelSet]) -> list[_LabelSet]:
     """The sets of some groups, each found within that of its parent."""
     graph = side_by_side([group.subgraph for group in groups])
     sizes = [len(group.rim) for group in groups]
@@ -59,7 +59,7 @@ def _narrowed(costs: Costs, level: Floats, fixed: Indices, stop: Stop, groups: l
     is_member = (first <= kept) & (kept < end)
     side = source_side(graph, is_member, (kept >= 0) & ~is_member, stop, price - level[graph.nodes])
     return [
-        _Group(labels, subgraph.within(inside), rim[inside] + subgraph.leaving(inside))
+        _LabelSet(labels, subgraph.within(inside), rim[inside] + subgraph.leaving(inside))
         for (labels, subgraph, rim), inside in zip(groups, np.split(side, np.cumsum(sizes)[:-1]), strict=True)
     ]
 
@@ -72,7 +72,7 @@ def isolated(graph: Subgraph, costs: Costs, fixed: Indices, stop: Stop) -> tuple
     settled = np.full(len(fixed), -1, INDEX)
     bound = float(level.sum())
 
-    groups = [_Group(range(costs.count), graph._replace(weight=graph.weight / 2), np.zeros(len(fixed)))]
+    groups = [_LabelSet(range(costs.count), graph._replace(weight=graph.weight / 2), np.zeros(len(fixed)))]
     depth = (costs.count - 1).bit_length()
     for done in range(depth):
         halves = in_parallel(partial(_narrowed, costs, level, fixed, stop), list(_batches_of_halves(groups)))
