@@ -52,11 +52,16 @@ def component_areas(surface: Surface) -> Floats:
     return surface.cached("component_areas", lambda: sums(component, face_areas(surface)))
 
 
-def _convex_components(surface: Surface) -> Mask:
+def _find_convex(surface: Surface) -> Mask:
     embedding = surface.embedding
     concavity = np.maximum(-bend_angles(surface), 0) * surface.lengths
     total = sums(embedding.vertex_component[embedding.tail[0::2]], concavity, embedding.n_components)
     return (embedding.component_holes == 0) & (total <= _CONVEX * np.sqrt(component_areas(surface)))
+
+
+def convex_components(surface: Surface) -> Mask:
+    """Which components are closed and have no concave edge, and so no parts."""
+    return surface.cached("convex_components", lambda: _find_convex(surface))
 
 
 def modelled_components(surface: Surface) -> Longs:
@@ -68,7 +73,7 @@ def modelled_components(surface: Surface) -> Longs:
     def choose() -> Longs:
         areas = component_areas(surface)
         is_solid = bodies_of(surface).around < 0
-        worthy = np.flatnonzero((areas > _LEAST_MODELLED * areas.max()) & is_solid & ~_convex_components(surface))
+        worthy = np.flatnonzero((areas > _LEAST_MODELLED * areas.max()) & is_solid & ~convex_components(surface))
         return worthy[np.argsort(-areas[worthy], kind="stable")[:_MOST_MODELLED]]
 
     return surface.cached("modelled_components", choose)

@@ -83,13 +83,13 @@ def test_a_label_may_have_several_clicks_and_clicks_may_touch(critter):
         )
 
 
-def test_a_second_click_moves_the_border_past_it_and_leaves_the_part_whole(critter):
+def test_a_second_click_brings_its_region_into_the_part(critter):
     back, foot, thigh = clicks(critter, (0, 0.4, 0), (0.5, -0.9, 0.25), (0.5, -0.05, 0.45))
     mesh = mesh_of(critter)
     before = meshcut.segment(critter, [back, foot]).labels
     after = meshcut.segment(critter, [back, [foot, thigh]]).labels
-    around = np.linalg.norm(mesh.triangles_center - mesh.triangles_center[thigh], axis=1) < 0.1
-    assert before[thigh] == 0 and after[around].mean() > 0.8 and count_pieces(mesh, after) == 2
+    between = clicks(critter, (0.5, -0.2, 0.45), (0.5, -0.4, 0.4))
+    assert before[thigh] == 0 and after[[thigh, *between]].all() and count_pieces(mesh, after) == 2
 
 
 def test_each_count_splits_one_part_of_the_last(critter):

@@ -11,13 +11,14 @@ from ...kernels.arrays import INDEX, Floats, Indices, Mask, indices_of
 from ...kernels.progress import report
 from ...kernels.stop import Stop
 from ...kernels.threads import in_parallel
-from ...parts_model.shapes import MOST_DETAIL, Shape, component_areas, shape_of, usual_detail
+from ...parts_model.shapes import MOST_DETAIL, Shape, component_areas, convex_components, shape_of, usual_detail
 from ...surface import Surface
 from ..links import Links
 from ..narrows import SPECK
 from ..volumes import is_skin
 from .choice import Ranking
 from .cut_features import Cuts, described
+from .drafts import plain_labels
 from .inference import clicked_labels, ranked
 from .lifting import Layout, face_pieces, layout_of, lifted
 from .pool import pool_of
@@ -179,7 +180,8 @@ def _clicked_component(
     by_patch = np.full(len(shape.patches.area), -1, INDEX)
     by_patch[layout.patch[faces]] = seeds[faces]
     if np.ptp(by_patch[by_patch >= 0]) > 0:
-        coarse = clicked_labels(shape, pool, by_patch, stop)
+        is_convex = convex_components(surface)[component]
+        coarse = plain_labels(shape, by_patch) if is_convex else clicked_labels(shape, pool, by_patch, stop)
         own = shape.placement.faces
         labels[own] = lifted(surface, shape, layout, weights, coarse, by_patch >= 0, stop)[own]
     _share_crowded_patches(surface, layout, seeds, faces[labels[faces] != seeds[faces]], labels)

@@ -21,6 +21,8 @@ from .cut_features import border_distances
 _RIVALS = 32  # the most cuts that compete for a border
 _WITHIN = 0.25  # the least share of a cut's border that is within the two regions
 _SHARPNESS = 2  # the model spreads its chances over near misses too, which this power undoes
+_ROOM = 0.035  # a correcting click is in the middle of something, so a border should keep this far from it,
+_CROWDING = 4.0  # and loses so much of its score by touching it
 _MOST_CLICKS = 8  # of a painted seed, the patches that are measured
 _FAR = 2.0  # the distance from a border that is not there
 _NEARBY = (0.04, 0.1)  # distances from a click, within which to look for a deeper place
@@ -199,6 +201,7 @@ def swapped_labels(
     for swap in swaps_of(shape, candidates, labels, seeds):
         area = shape.patches.area[swap.patches]
         if _has_present_border(swap, area, labels):
-            best = _least_risk(swap.first, area, score(swap.features))
+            crowding = np.maximum(1 - swap.features["correction_gap"] / _ROOM, 0)
+            best = _least_risk(swap.first, area, score(swap.features) - _CROWDING * crowding)
             labels[swap.patches] = np.where(swap.first[best], *swap.labels)
     return labels
