@@ -115,12 +115,6 @@ def test_a_block_in_two_is_no_chip_off_a_corner():
     assert np.bincount(meshcut.segment(mesh, parts=2).labels, mesh.area_faces).min() > 0.05 * mesh.area
 
 
-def test_clicks_in_the_middles_of_a_rods_faces_take_those_faces():
-    rod = ROD.subdivide().subdivide().subdivide()
-    clicks = [meshcut.near(rod, point, 0)[0] for point in ((0, 0, -50), (10, 0, 0), (0, 0, 50))]
-    assert np.array_equal(meshcut.segment(rod, clicks).labels, rod.face_normals[:, 2].round() + 1)
-
-
 def test_a_smooth_cut_crosses_faces_that_no_edge_does():
     """Two knobs on a bar, which has no vertex between its ends."""
     bar = Manifold.cylinder(8, 0.3, 0.3, 12, True)

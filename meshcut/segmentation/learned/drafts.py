@@ -20,6 +20,7 @@ _DRAFTS = 32
 _CENTRED = 6.0  # what a part loses, in log odds, for the root of the area that lies deeper than its click
 _SCATTERED = 1.0  # and what a cut loses for parting two clicks of one label
 _SHARP = 0.5  # radians
+_TIE = 0.05  # in how far the clicks are off centre
 _BARRIER = 100  # the distance across a cell's border: more than any within it
 
 
@@ -71,7 +72,7 @@ def _off_centre(shape: Shape, cells: Indices, depth: Array, clicked: Longs) -> f
 
 
 def plain_labels(shape: Shape, seeds: Indices) -> Indices:
-    """For a shape without parts: by distance, or by its sharp edges if that puts the clicks nearer to the middles."""
+    """For a shape without parts: by distance, or by its sharp edges if that leaves the clicks as central."""
     patches = shape.patches
     is_blunt = abs(patches.bend) < _SHARP
     sides = connected_labels(len(seeds), patches.left[is_blunt], patches.right[is_blunt])[1]
@@ -80,7 +81,9 @@ def plain_labels(shape: Shape, seeds: Indices) -> Indices:
         depth = border_distances(patches, (labels[patches.left] != labels[patches.right])[None])[0]
         return _off_centre(shape, labels, depth, np.flatnonzero(seeds >= 0))
 
-    return min((nearest_labels(shape, seeds, cells) for cells in (np.zeros_like(sides), sides)), key=off_centre)
+    by_distance = nearest_labels(shape, seeds, np.zeros_like(sides))
+    by_edges = nearest_labels(shape, seeds, sides)
+    return by_edges if off_centre(by_edges) <= off_centre(by_distance) + _TIE else by_distance
 
 
 def drafted_labels(shape: Shape, candidates: Candidates, seeds: Indices) -> Indices:
