@@ -43,7 +43,8 @@ def windings(points: Floats, faces: Array, shell: Array, probes: Floats) -> Wind
     n_shells = int(shell.max()) + 1
     pairs, row = np.unique(ray[is_hit] * n_shells + shell[face[is_hit]], return_inverse=True)
     number = sums(row, facing[is_hit]).astype(np.int64)
-    return Windings(*np.divmod(pairs[number != 0], n_shells), number[number != 0])
+    probe, around = np.divmod(pairs[number != 0], n_shells)
+    return Windings(probe, around, number[number != 0])
 
 
 def windings_of_shells(points: Floats, faces: Array, shell: Array, inner: Longs) -> Windings:
