@@ -112,7 +112,8 @@ def _make_delaunay(flips: _Flips, chart: Floats) -> None:
         left, right = _next(_next(side)), _next(_next(twin))  # the sides that start at the two apexes
         if _is_delaunay(chart, corners[side], corners[twin], corners[left], corners[right]):
             continue
-        if _has_neighbour(flips, left, corners[right]):
+        older, newer = (left, right) if corners[left] < corners[right] else (right, left)
+        if _has_neighbour(flips, older, corners[newer]):  # a new vertex may have gathered very many edges
             continue
         _flip(flips, side, twin)
         for outer in (side, twin, left, right):
