@@ -33,7 +33,7 @@ def _trusted_normals(surface: Surface) -> Floats:
 def crease_regions(surface: Surface, links: Links, angle: float) -> Indices:
     """The connected regions between the edges that bend by more than so many degrees, and do not weigh inf."""
     normals = _trusted_normals(surface)
-    has_normal = normals.any(axis=1)
+    has_normal = np.asarray(normals.any(axis=1))
     bends = np.arccos(np.vecdot(normals[links.left], normals[links.right]).clip(-1, 1))
     is_smooth = has_normal[links.left] & has_normal[links.right] & (bends <= np.radians(angle) + _ROUNDING)
     joined = is_smooth | (links.weight == np.inf)

@@ -6,7 +6,7 @@ from ..geometry.groups import bounds
 from ..geometry.measures import bodies_of, outward_signs, triangles
 from ..geometry.refinement import Refinement
 from ..geometry.tracks import composed, tidy_places
-from ..kernels.arrays import Floats, Indices, Longs, mask_of
+from ..kernels.arrays import Array, Floats, Longs, mask_of
 from ..parts_model.shapes import component_areas, component_tiles, inherit_patches, modelled_components, usual_detail
 from ..reading.polygons import RawPolygons
 from ..repair.manifold import repair
@@ -45,8 +45,8 @@ def _subdivided(surface: Surface, components: list[int]) -> Refinement:
     embedding = surface.embedding
     n_old = embedding.n_vertices
     whole = np.flatnonzero(~np.isin(embedding.face_component[: embedding.n_faces], components))
-    faces: list[Indices] = [triangles(surface)[whole]]
-    parents = [whole]
+    faces: list[Array] = [triangles(surface)[whole]]
+    parents: list[Array] = [whole]
     halved = [np.zeros((0, 2), np.int64)]
     tilings = [component_tiles(surface, each, usual_detail(surface, each)) for each in components]
     for component, (tiles, _, _) in zip(components, tilings, strict=True):

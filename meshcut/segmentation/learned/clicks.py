@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...geometry.groups import bounds
+from ...geometry.groups import bounds, sums
 from ...kernels.arrays import Array, Floats, Indices, Longs, Mask, indices_of
 from ...kernels.stop import Stop
 from ...kernels.union_find import connected_labels
@@ -144,9 +144,9 @@ def click_features(shape: Shape, cuts: Cuts, chance: Floats, seeds: Indices) -> 
     gaps = _Gaps(
         from_cut=np.stack([distance[:, click].mean(axis=1) for click in clicks], axis=1),
         from_next=np.sort(fields[:, [click[0] for click in clicks]], axis=1)[:, 1] + 1e-3,
-        cell_area=np.bincount(fields.argmin(axis=0), patches.area, len(clicks)),
+        cell_area=sums(fields.argmin(axis=0), patches.area, len(clicks)),
     )
-    found = {}
+    found: Columns = {}
     off_centre = np.zeros(len(usable))
     for which, mask, held in (("inner", side, holds), ("outer", ~side, ~holds)):
         columns = _side_features(gaps, mask, held, distance, patches.area, cuts.length[usable])

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...geometry import groups
 from ...geometry.vectors import norms
 from ...kernels.arrays import Array, Floats, Indices, Mask
 from ...kernels.jit import loop
@@ -146,7 +147,7 @@ def _profile_features(shape: Shape, side: Mask, distance: Array, length: Floats)
     running = np.pad(profiles.cumsum(axis=3), ((0, 0), (0, 0), (0, 0), (1, 0)))
 
     radius = np.maximum(length / (2 * np.pi), 0.012)
-    found = {}
+    found: Columns = {}
     for kind, edges in (("fixed", np.tile(_WINDOWS, (len(side), 1))), ("scaled", radius[:, None] * _RADII)):
         found |= {f"{kind}_{name}": column for name, column in _window_features(running, edges, length).items()}
     area_within = running[0]
@@ -176,7 +177,7 @@ def _side_features(shape: Shape, side: Mask, rim: _Ellipsoids, length: Floats) -
     weighted = np.hstack(fields) * patches.area[:, None]
     inner = side.astype(float) @ weighted
 
-    found = {}
+    found: Columns = {}
     for which, sums in zip(_SIDES, (inner, weighted.sum(axis=0) - inner), strict=True):
         area, centres, products, normals, cones, totals = np.split(sums, breaks, axis=1)
         body = _ellipsoids(centres / area, products / area)
@@ -224,7 +225,7 @@ def described(shape: Shape, side: Mask) -> Cuts:
     patches = shape.patches
     crossed = side.take(patches.left, axis=1) != side.take(patches.right, axis=1)
     cut, link = np.nonzero(crossed)
-    length = np.bincount(cut, patches.length[link], len(crossed))
+    length = groups.sums(cut, patches.length[link], len(crossed))
     border = csr_array((patches.length[link] / length[cut], (cut, link)), shape=crossed.shape)
     distance = border_distances(patches, crossed)
 

@@ -120,7 +120,7 @@ def _moves(windows: _Windows, costs: Costs, labels: Indices, switching: Mask) ->
     end = np.where(switching[graph.left[changed]], graph.left[changed], graph.right[changed])
     saved = np.where(was_cut[changed], graph.weight[changed], -graph.weight[changed])
     gain = np.bincount(move, costs.of(graph.nodes, labels) - costs.of(graph.nodes, after), count)
-    return move, gain + np.bincount(move[end], saved, count)
+    return move, (gain + np.bincount(move[end], saved, count)).astype(float)
 
 
 def _apart(windows: _Windows, move: Indices, gain: Floats, wanted: Mask, n: int) -> Mask:
