@@ -75,7 +75,8 @@ def plain_labels(shape: Shape, seeds: Indices) -> Indices:
     """For a shape without parts: by distance, or by its sharp edges if that leaves the clicks as central."""
     patches = shape.patches
     is_blunt = abs(patches.bend) < _SHARP
-    sides = connected_labels(len(seeds), patches.left[is_blunt], patches.right[is_blunt])[1]
+    left, right = (ends[is_blunt].astype(INDEX) for ends in (patches.left, patches.right))
+    sides = connected_labels(len(seeds), left, right)[1]
 
     def off_centre(labels: Indices) -> float:
         depth = border_distances(patches, (labels[patches.left] != labels[patches.right])[None])[0]
