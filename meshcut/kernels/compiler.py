@@ -83,7 +83,7 @@ class _InlineChoices(FunctionPass):
         for block in state.func_ir.blocks.values():
             loaded = {each.target.name: each.value for each in block.find_insts(ir.Assign)}
             for call in block.find_exprs("call"):
-                callee = loaded.get(call.func.name)
+                callee: Any = loaded.get(call.func.name)
                 is_builtin = isinstance(callee, ir.Global) and (callee.value is min or callee.value is max)
                 is_temporary = call.func.name.startswith("$")  # so no other call uses it
                 if is_builtin and is_temporary and len(call.args) == 2 and not call.kws and call.vararg is None:

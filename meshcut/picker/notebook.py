@@ -17,13 +17,15 @@ else:
         if (error.name or "").partition(".")[0] not in ("anywidget", "ipywidgets", "traitlets"):
             raise
 
-        class Picker:
+        class _MissingPicker:
             """The widget that `pick` returns. It needs the extra `notebook`."""
 
             def __init__(self, *args: Any, **kwargs: Any) -> None:
                 raise InputError(
                     "pick needs anywidget; run: pip install 'meshcut-surfaces[notebook]', and restart Jupyter"
                 )
+
+        Picker = _MissingPicker
 
 
 def pick(

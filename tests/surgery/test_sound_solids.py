@@ -5,7 +5,6 @@ import re
 import threading
 
 import numpy as np
-import pymeshlab
 import pytest
 import trimesh
 from manifold3d import Manifold
@@ -17,18 +16,12 @@ import surgery_checks as checks
 from conftest import shared_file
 from meshcut.cli import main
 from meshcut.kernels.progress import listening
+from printing import n_crossing
 
 pytestmark = pytest.mark.filterwarnings("error::meshcut.MeshcutWarning")
 
 BALL = trimesh.creation.icosphere(2).apply_transform(trimesh.transformations.rotation_matrix(0.1, [1, 2, 3]))
 PIPE = trimesh.creation.annulus(8, 10, 100, sections=24)
-
-
-def n_crossing(mesh):
-    meshes = pymeshlab.MeshSet()
-    meshes.add_mesh(pymeshlab.Mesh(np.array(mesh.vertices), np.array(mesh.faces, np.int32)))
-    meshes.compute_selection_by_self_intersections_per_face()
-    return meshes.current_mesh().selected_face_number()
 
 
 def sound_volumes(result):

@@ -62,7 +62,7 @@ def _tight_loop(terrain: Terrain, strips: list[Strip], signature: int) -> TightL
     return TightLoop([strip for strip, _ in tight], sum(weight for _, weight in tight), signature)
 
 
-class _Stretch(NamedTuple):
+class _RootRange(NamedTuple):
     """Some consecutive roots, with what a search from them found."""
 
     bound: float
@@ -182,7 +182,7 @@ class ChordCover:
         if loop.weight < self._cap * TIE:
             self._best, self._cap = loop, loop.weight
 
-    def _bound(self, search: Search, roots: Indices, low: int, high: int, extent: int) -> _Stretch | None:
+    def _bound(self, search: Search, roots: Indices, low: int, high: int, extent: int) -> _RootRange | None:
         """Search from a stretch, and pull the lightest route if it closes. None if no route leaves hope."""
         bound, middle = self._search(search, roots[low:high], extent)
         if middle < 0 or self.cover.stop[0]:
@@ -195,7 +195,7 @@ class ChordCover:
             points = self.searched.points[searches.states_to(search, middle) >> self._bits]
             length = np.linalg.norm(np.diff(points, axis=0), axis=1).sum()
             self._short = _SHORT * length * bound / (search.distance[middle] or np.inf)
-        return _Stretch(bound, low, high, (first + last) // 2 if 2 * abs(first - last) <= high - low else first)
+        return _RootRange(bound, low, high, (first + last) // 2 if 2 * abs(first - last) <= high - low else first)
 
     def _try_root(self, roots: Indices, at: int, extent: int) -> None:
         if roots[at] not in self._tried:
@@ -220,7 +220,7 @@ class ChordCover:
             near = min(int(np.count_nonzero(in_lens[: whole.near])), int(in_lens.sum()) - 1)
             self._halve(roots[in_lens], whole._replace(high=int(in_lens.sum()), near=near))
 
-    def _halve(self, roots: Indices, whole: _Stretch) -> None:
+    def _halve(self, roots: Indices, whole: _RootRange) -> None:
         waiting = [whole]
         last_tries = _LAST_TRIES
         while waiting and waiting[0].bound < self._limit and last_tries > 0:

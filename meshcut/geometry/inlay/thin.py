@@ -19,7 +19,7 @@ _ALONG_A_CURVE = 8  # how far a vertex may slide along a curve, in tolerances; i
 _RINGS = 2  # of faces around the thin pieces, in which changes may be made
 
 
-class _Surroundings:
+class _ThinPatch:
     """The triangles around thin pieces, each with its parent, and the curves' edges among them."""
 
     def __init__(self, points: Floats, n_old: int, triangles: Longs, is_free: Mask, tolerance: float) -> None:
@@ -151,7 +151,7 @@ def without_thin_pieces(
         touched = is_free.take(triangles)
         is_near = touched[:, 0] | touched[:, 1] | touched[:, 2]
 
-    patch = _Surroundings(points, n_old, triangles[is_near], is_free, tolerance)
+    patch = _ThinPatch(points, n_old, triangles[is_near], is_free, tolerance)
     stays = ~is_near[: len(pieces)]
     patch.n_pieces.update(parents[stays & np.isin(parents, owners[is_near])].tolist())
     for triangle, parent in zip(triangles[is_near].tolist(), owners[is_near].tolist(), strict=True):

@@ -52,21 +52,21 @@ class Swap(NamedTuple):
     features: Features
 
 
-class _Regions(NamedTuple):
+class _LabelPieces(NamedTuple):
     """The connected pieces of a labelling."""
 
     region: Indices  # by patch
     exactness: float  # how near the clicks are to the middles of their regions, which tells how the user clicks
 
 
-def _regions(shape: Shape, labels: Indices, seeds: Indices) -> _Regions:
+def _regions(shape: Shape, labels: Indices, seeds: Indices) -> _LabelPieces:
     patches = shape.patches
     crossed = labels[patches.left] != labels[patches.right]
     count, region = connected_labels(len(labels), patches.left[~crossed], patches.right[~crossed])
     depth = border_distances(patches, crossed[None])[0]
     clicked = seeds >= 0
     centrality = bounds(region[clicked], depth[clicked], count)[1] / bounds(region, depth, count)[1]
-    return _Regions(region, float(centrality[centrality > 0].mean()))
+    return _LabelPieces(region, float(centrality[centrality > 0].mean()))
 
 
 def _neighbours(shape: Shape, region: Indices, seeds: Indices) -> list[tuple[int, int]]:
@@ -130,7 +130,7 @@ def _rivals(shape: Shape, candidates: Candidates, both: Mask, clicks: list[Longs
 
 
 def _swap(
-    shape: Shape, candidates: Candidates, regions: _Regions, seeds: Indices, pair: tuple[int, int]
+    shape: Shape, candidates: Candidates, regions: _LabelPieces, seeds: Indices, pair: tuple[int, int]
 ) -> Swap | None:
     patches = shape.patches
     sides = [regions.region == regions.region[click] for click in pair]

@@ -18,7 +18,7 @@ _LARGEST_STRIP = 0.05  # as a share of the part that gives it up
 _MOST_TRIES = 48  # each takes linear time
 
 
-class Strip(NamedTuple):
+class Graze(NamedTuple):
     edge: int  # the lowest of the border that it replaces, which names it
     faces: Longs
     width: float
@@ -52,7 +52,7 @@ def _edge_of(network: BorderNetwork, border: int) -> int:
     return int(network.darts[network.first[border] : network.first[border + 1]].min()) >> 1
 
 
-def _strip(network: BorderNetwork, border: int) -> Strip:
+def _strip(network: BorderNetwork, border: int) -> Graze:
     """The faces of the larger part that touch a border."""
     surface = network.surface
     sides = network.sides[network.first[border]]
@@ -61,10 +61,10 @@ def _strip(network: BorderNetwork, border: int) -> Strip:
     is_on_border = mask_of(network.vertices[network.border == border], len(surface.points))
     faces = own[is_on_border[triangles(surface)[own]].any(axis=1)]
     corners = surface.points[triangles(surface)[faces]]
-    return Strip(_edge_of(network, border), faces, float(norms(corners - np.roll(corners, 1, axis=1)).max()))
+    return Graze(_edge_of(network, border), faces, float(norms(corners - np.roll(corners, 1, axis=1)).max()))
 
 
-def _with_strip(network: BorderNetwork, strip: Strip, third: int) -> BorderNetwork | None:
+def _with_strip(network: BorderNetwork, strip: Graze, third: int) -> BorderNetwork | None:
     """None unless the parts stay the same and the borders become fewer."""
     if (
         face_areas(network.surface)[strip.faces].sum()
@@ -80,9 +80,9 @@ def _with_strip(network: BorderNetwork, strip: Strip, third: int) -> BorderNetwo
     return changed if is_same and changed.n_borders < network.n_borders else None
 
 
-def pulled_apart(network: BorderNetwork, widest: float, kept: set[int]) -> tuple[BorderNetwork, list[Strip]]:
+def pulled_apart(network: BorderNetwork, widest: float, kept: set[int]) -> tuple[BorderNetwork, list[Graze]]:
     """The network without its grazes, and the strips that took their place. `kept` names grazes that must stay."""
-    strips: list[Strip] = []
+    strips: list[Graze] = []
     tried = set(kept)
     for _ in range(_MOST_TRIES):
         waiting = (graze for graze in _grazes(network) if _edge_of(network, graze[0]) not in tried)

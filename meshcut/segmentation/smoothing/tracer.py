@@ -70,7 +70,7 @@ def relaxed(surface: Surface, steps: Steps) -> Steps:
     return steps._replace(shares=shares)
 
 
-class _Terrain(NamedTuple):
+class _TracedMesh(NamedTuple):
     darts: Darts
     leaving: Indices  # the dart of each slot of the network
     network: Network
@@ -97,7 +97,7 @@ class _Passed(NamedTuple):
 
 
 @loop
-def _surround(terrain: _Terrain, strands: Strands, strand: int, radii: Floats) -> int:
+def _surround(terrain: _TracedMesh, strands: Strands, strand: int, radii: Floats) -> int:
     """Search from a strand's vertices. Returns how many vertices are within the radius of their nearest node."""
     search = terrain.search
     begin(search, 0)
@@ -124,7 +124,7 @@ def _gap(course: _Course, node: int, point: Vector) -> float:
 
 
 @loop
-def _side(terrain: _Terrain, course: _Course, vertex: int) -> float:
+def _side(terrain: _TracedMesh, course: _Course, vertex: int) -> float:
     """How far a vertex lies to the left of the guide."""
     strands, point, node = course.strands, vector_at(terrain.points, vertex), terrain.home[vertex]
     if strands.vertex[node] == vertex and (strands.previous[node] == node or strands.next[node] == node):
@@ -145,7 +145,7 @@ def _side(terrain: _Terrain, course: _Course, vertex: int) -> float:
 
 
 @step
-def _crossing(terrain: _Terrain, course: _Course, dart: int) -> float:
+def _crossing(terrain: _TracedMesh, course: _Course, dart: int) -> float:
     """Where a dart passes from the right of the guide to its left, or -1."""
     tail, head = wide(terrain.darts.tail[dart]), wide(terrain.darts.tail[dart ^ 1])
     if not (reached(terrain.search, tail) and reached(terrain.search, head)):
@@ -155,13 +155,13 @@ def _crossing(terrain: _Terrain, course: _Course, dart: int) -> float:
 
 
 @step
-def _point_on(terrain: _Terrain, dart: int, share: float) -> Vector:
+def _point_on(terrain: _TracedMesh, dart: int, share: float) -> Vector:
     tail = vector_at(terrain.points, terrain.darts.tail[dart])
     return plus_scaled(tail, share, minus(vector_at(terrain.points, terrain.darts.tail[dart ^ 1]), tail))
 
 
 @step
-def _note(terrain: _Terrain, passed: _Passed, size: int, dart: int, share: float) -> int:
+def _note(terrain: _TracedMesh, passed: _Passed, size: int, dart: int, share: float) -> int:
     passed.darts[size] = dart
     passed.shares[size] = share
     passed.nodes[size] = terrain.home[terrain.darts.tail[dart ^ (share > 0.5)]]
@@ -169,7 +169,7 @@ def _note(terrain: _Terrain, passed: _Passed, size: int, dart: int, share: float
 
 
 @loop
-def _walk(terrain: _Terrain, course: _Course, passed: _Passed, size: int, start: int, goal: int) -> int:
+def _walk(terrain: _TracedMesh, course: _Course, passed: _Passed, size: int, start: int, goal: int) -> int:
     """Go from a crossed dart to the vertex `goal`, or with -1 back to the dart. Returns the size, negated if lost."""
     darts, dart, n_before = terrain.darts, start, size
     while size + 2 < len(passed.darts):
@@ -193,7 +193,7 @@ def _walk(terrain: _Terrain, course: _Course, passed: _Passed, size: int, start:
 
 
 @step
-def _trace_path(terrain: _Terrain, course: _Course, strand: int, passed: _Passed, size: int) -> int:
+def _trace_path(terrain: _TracedMesh, course: _Course, strand: int, passed: _Passed, size: int) -> int:
     """Leave the first pin through the face in which the curve runs most nearly as its guide."""
     strands = course.strands
     node = strands.first[strand]
@@ -215,7 +215,7 @@ def _trace_path(terrain: _Terrain, course: _Course, strand: int, passed: _Passed
 
 
 @step
-def _trace_loop(terrain: _Terrain, course: _Course, strand: int, n_near: int, passed: _Passed, size: int) -> int:
+def _trace_loop(terrain: _TracedMesh, course: _Course, strand: int, n_near: int, passed: _Passed, size: int) -> int:
     """Start near the strand. A curve that passes few of its nodes is some other one, around a bump."""
     n_nodes = course.strands.first[strand + 1] - course.strands.first[strand]
     lost = -size
@@ -238,7 +238,7 @@ def _trace_loop(terrain: _Terrain, course: _Course, strand: int, n_near: int, pa
 
 
 @loop
-def _trace(terrain: _Terrain, course: _Course, strand: int, n_near: int, passed: _Passed, size: int) -> int:
+def _trace(terrain: _TracedMesh, course: _Course, strand: int, n_near: int, passed: _Passed, size: int) -> int:
     if size + 2 >= len(passed.darts):
         return -size
     if course.strands.closed[strand]:
@@ -247,7 +247,9 @@ def _trace(terrain: _Terrain, course: _Course, strand: int, n_near: int, passed:
 
 
 @loop
-def _trace_all(terrain: _Terrain, course: _Course, radii: Floats, passed: _Passed, first: Longs, lost: Longs) -> None:
+def _trace_all(
+    terrain: _TracedMesh, course: _Course, radii: Floats, passed: _Passed, first: Longs, lost: Longs
+) -> None:
     for strand in range(len(lost)):
         n_near = _surround(terrain, course.strands, strand, radii)
         end = _trace(terrain, course, strand, n_near, passed, first[strand])
@@ -263,7 +265,7 @@ class Tracer:
         embedding = surface.embedding
         n_vertices = embedding.n_vertices
         self.is_near = np.zeros(n_vertices, bool)
-        self._terrain = _Terrain(
+        self._terrain = _TracedMesh(
             embedding.darts,
             embedding.graph.dart,
             network_of(embedding.graph, surface.lengths),

@@ -26,7 +26,7 @@ from .closed_walks import MAX_BITS, Cover, Walk, cover_of, max_bits
 from .dynamic_program import Assembly
 
 
-class _Member(NamedTuple):
+class _BestMember(NamedTuple):
     """A member of the class in one component, and what is proved about the optimum."""
 
     darts: Indices
@@ -71,7 +71,7 @@ def _add_cocycles(
     relaxed: Callable[[list[Generator], int, float], list[Indices] | None],
     combine: Callable[[list[Indices]], Walk],
     bits: int = MAX_BITS,
-) -> _Member:
+) -> _BestMember:
     """Improve a member of a class until it is proved optimal, the bits run out or the search is stopped.
 
     `relaxed(chosen, target, cap)` returns the lightest walks below the cap that are right under the chosen
@@ -79,7 +79,7 @@ def _add_cocycles(
     """
     wanted = cover.signatures.of(start.darts >> 1)
     bound = max((generator.weight for generator in basis.summands(wanted)), default=0.0)
-    best = _Member(*start, bound)
+    best = _BestMember(*start, bound)
     chosen: list[Generator] = []
     walks: list[Indices] = []
     while True:
@@ -91,7 +91,7 @@ def _add_cocycles(
             return best if cover.stop[0] else best._replace(lower_bound=best.weight)
         member = combine(mended) if violated or len(walks) > 1 else Walk(walks[0], _weigh(cover, walks[0]))
         if member.weight < best.weight:
-            best = _Member(*member, best.lower_bound)
+            best = _BestMember(*member, best.lower_bound)
         if best.proved or cover.stop[0] or len(chosen) == min(bits, max_bits(cover.embedding)):
             return best
         chosen.append(violated[-1])
@@ -121,7 +121,7 @@ def _basis_for(cover: Cover, block: Block, start: Walk, insist: bool) -> Basis:
     return basis
 
 
-def _insist_on(cover: Cover, best: _Member) -> None:
+def _insist_on(cover: Cover, best: _BestMember) -> None:
     if not best.proved and not cover.stop[0]:
         raise _too_many_sheets(cover, f"more than 2^{max_bits(cover.embedding)}")
 

@@ -18,7 +18,7 @@ from ...kernels.stop import Stop
 from ..flow import graph_of
 
 
-class _Strip(NamedTuple):
+class _SlitAnnulus(NamedTuple):
     graph: Graph
     tail: Indices  # by dart
     weights: Floats
@@ -30,7 +30,7 @@ class _Strip(NamedTuple):
 
 
 @step
-def _nearest_end(strip: _Strip, search: Search, low: int, high: int, cap: float) -> int:
+def _nearest_end(strip: _SlitAnnulus, search: Search, low: int, high: int, cap: float) -> int:
     """The end of some pairs that is nearest to their starts; -1 if none is nearer than the cap."""
     graph = strip.graph
     begin(search, 0)
@@ -48,7 +48,7 @@ def _nearest_end(strip: _Strip, search: Search, low: int, high: int, cap: float)
 
 
 @step
-def _trace(strip: _Strip, search: Search, node: int, path: Indices) -> int:
+def _trace(strip: _SlitAnnulus, search: Search, node: int, path: Indices) -> int:
     """Write the darts of the path that ends at a node, flag its nodes, and return its size."""
     size = 0
     search.mark[node] = search.clock[0] + 1
@@ -61,7 +61,7 @@ def _trace(strip: _Strip, search: Search, node: int, path: Indices) -> int:
 
 
 @step
-def _give(strip: _Strip, search: Search, seed: int, low: int, high: int, part_low: int, part_high: int) -> None:
+def _give(strip: _SlitAnnulus, search: Search, seed: int, low: int, high: int, part_low: int, part_high: int) -> None:
     """Flood the unflagged nodes of a range from a seed, and leave them to a part of that range."""
     graph, flag, size = strip.graph, search.clock[0] + 1, 1
     strip.stack[0] = seed
@@ -79,7 +79,7 @@ def _give(strip: _Strip, search: Search, seed: int, low: int, high: int, part_lo
 
 
 @step
-def _split(strip: _Strip, search: Search, low: int, middle: int, high: int, path: Indices) -> None:
+def _split(strip: _SlitAnnulus, search: Search, low: int, middle: int, high: int, path: Indices) -> None:
     """Share a range's nodes between the pairs on either side of the middle pair's flagged path."""
     for i in range(low, high):
         part_low, part_high = (low, middle) if i < middle else (middle + 1, high)
@@ -91,7 +91,7 @@ def _split(strip: _Strip, search: Search, low: int, middle: int, high: int, path
 
 
 @loop
-def _divide(strip: _Strip, search: Search, cap: float, paths: Indices, pending: Indices, stop: Stop) -> int:
+def _divide(strip: _SlitAnnulus, search: Search, cap: float, paths: Indices, pending: Indices, stop: Stop) -> int:
     """Write the darts of the shortest path lighter than the cap to `paths[0]`, and return their number."""
     best, depth = 0, 1
     pending[0, 0], pending[0, 1] = 0, len(strip.pairs)
@@ -123,7 +123,7 @@ def shortest_around(n: int, ends: Indices, weights: Floats, pairs: Indices, cap:
     tail = np.array(ends, INDEX).ravel()
     end_of = np.full(n, -1, INDEX)
     end_of[pairs[:, 1]] = np.arange(len(pairs))
-    strip = _Strip(
+    strip = _SlitAnnulus(
         graph_of(n, tail[0::2].copy(), tail[1::2].copy()),
         tail,
         weights,

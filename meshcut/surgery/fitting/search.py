@@ -152,7 +152,7 @@ def _cut_by_grid(dissection: Dissection, body: OversizeBody, size: Floats) -> No
             waiting += dissection.cut(number, plane)
 
 
-class _Search:
+class _BodySearch:
     """The work on one body. Its pieces are those that the dissection did not have before."""
 
     def __init__(self, whole: Dissection, body: OversizeBody, prices: Prices) -> None:
@@ -231,5 +231,5 @@ class _Search:
 def cut_to_fit(dissection: Dissection, size: Floats, dowel: Dowel | None) -> Dissection:
     """A copy of a dissection in which every piece fits."""
     for body in oversize_bodies(dissection, size):
-        dissection = _Search(dissection, body, _prices(body, size, dowel)).best()
+        dissection = _BodySearch(dissection, body, _prices(body, size, dowel)).best()
     return dissection
