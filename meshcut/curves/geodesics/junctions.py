@@ -41,10 +41,6 @@ def seam_graph(surface: Surface, curves: Curves) -> SeamGraph | None:
     return SeamGraph(pinned, rims, _TOUCH * float(np.median(surface.lengths[edges])), curves.are_borders)
 
 
-def _dot(a: Floats, b: Floats) -> Floats:
-    return np.einsum("ij,ij->i", a, b)
-
-
 def _share(part: Floats, whole: Floats) -> Floats:
     return np.divide(part, whole, out=np.zeros(len(part)), where=whole > 0).clip(0, 1)
 
@@ -52,7 +48,7 @@ def _share(part: Floats, whole: Floats) -> Floats:
 def _gaps(first: Floats, second: Floats) -> Floats:
     """The distance between each two segments, given as (k, 2, 3)."""
     u, v, w = first[:, 1] - first[:, 0], second[:, 1] - second[:, 0], first[:, 0] - second[:, 0]
-    uu, uv, vv, uw, vw = _dot(u, u), _dot(u, v), _dot(v, v), _dot(u, w), _dot(v, w)
+    uu, uv, vv, uw, vw = (np.vecdot(a, b) for a, b in ((u, u), (u, v), (v, v), (u, w), (v, w)))
     s = _share(uv * vw - vv * uw, uu * vv - uv * uv)
     t = _share(vw + s * uv, vv)
     s = _share(t * uv - uw, uu)
