@@ -106,7 +106,7 @@ def test_a_solver_is_told_to_stop_and_its_errors_arrive():
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
-def test_ctrl_c_ends_the_call_and_the_work_behind_it():
+def test_ctrl_c_ends_the_call_and_the_work_behind_it(interruptible):
     surface = meshcut.load(shapes.random_mesh(np.random.default_rng(0), genus=100, extra=1000))
     steps, workers, raised = [], set(), threading.Event()
 
@@ -117,13 +117,11 @@ def test_ctrl_c_ends_the_call_and_the_work_behind_it():
             os.kill(os.getpid(), signal.SIGINT)
             raised.wait(60)
 
-    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
         with progress.listening(interrupt_at_the_third_step), pytest.raises(KeyboardInterrupt):
             meshcut.homology_basis(surface)
     finally:
         raised.set()
-        signal.signal(signal.SIGINT, previous)
     workers.pop().join()
     assert len(steps) <= 4 and len(meshcut.homology_basis(surface)) == 200
 

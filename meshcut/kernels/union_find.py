@@ -59,7 +59,7 @@ def vertex_components(n_vertices: int, faces: Array) -> Indices:
     return labels
 
 
-def connected_labels(n: int, a: Indices, b: Indices) -> tuple[int, Indices]:
+def connected_labels(n: int, a: Array, b: Array) -> tuple[int, Indices]:
     """The number of sets after joining each `a[i]` with `b[i]`, and each item's set, in order of appearance."""
     labels = np.arange(n, dtype=INDEX)
     return _join_and_number(labels, np.array(a, INDEX), np.array(b, INDEX)), labels

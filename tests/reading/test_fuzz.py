@@ -27,7 +27,8 @@ from format_files import (
     zipped,
 )
 
-pytestmark = pytest.mark.filterwarnings("error", "ignore::meshcut.MeshcutWarning")
+_OF_PYCOLLADA = "ignore:Setting the shape:DeprecationWarning:collada.*"  # under NumPy 2.5
+pytestmark = pytest.mark.filterwarnings("error", "ignore::meshcut.MeshcutWarning", _OF_PYCOLLADA)
 
 SCRAPS = [b"", *(bytes([char]) for char in b' \n-/#\\0,"<'), b"9" * 9, b"9" * 20, b"1e999", b"nan", b"\xff" * 4]
 WORDS = b"""v vt vn f o g s usemtl mtllib ply format ascii binary_big_endian element vertex face tristrips doubled

@@ -172,7 +172,7 @@ def test_the_command_takes_the_length_or_none(words, n_left, tmp_path, monkeypat
     assert meshcut.load("b.ply").n_boundaries == n_left
 
 
-def test_ctrl_c_while_caps_are_fitted_leaves_no_thread():
+def test_ctrl_c_while_caps_are_fitted_leaves_no_thread(interruptible):
     box = trimesh.creation.box().subdivide().subdivide()
     before = set(threading.enumerate())
     with listening(lambda *_: _thread.interrupt_main()), pytest.raises(KeyboardInterrupt):

@@ -41,7 +41,7 @@ class _SpaceCurves(NamedTuple):
 
 def _polygons(points: Floats, sizes: Longs) -> _SpaceCurves:
     ends = np.cumsum(sizes)
-    segments = np.arange(len(points))[:, None] + [0, 1]
+    segments = np.arange(len(points))[:, None] + np.arange(2)
     segments[ends - 1, 1] = ends - sizes
     return _SpaceCurves(points, segments, np.repeat(np.arange(len(sizes)), sizes))
 

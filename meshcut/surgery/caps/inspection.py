@@ -65,7 +65,8 @@ def _wedges(draft: Draft, frame: Frame, caps: Caps, is_exempt: Mask) -> _Wedges:
     margin = np.where(caps.is_flat[vertices[sides]], _LEAST_FLAT_ANGLE, _LEAST_ANGLE)
 
     is_clear = left.any(axis=1) & right.any(axis=1) & (np.abs(angle - np.pi) < np.pi - 4 * _LEAST_ANGLE)
-    return _Wedges(*(column[is_clear] for column in (sides // 3, apex, origin, axes, angle, margin)))
+    wedges = _Wedges(sides // 3, apex, origin, axes, angle, margin)
+    return _Wedges._make(column[is_clear] for column in wedges)
 
 
 class Inspector:

@@ -158,7 +158,7 @@ def _worth_cutting(
         is_large = norms(high[openings] - low[openings]) > _LARGE * norms(np.ptp(rim, axis=0))
         margin = resolution(rim)
         within = (low[openings, None] > low[islands] - margin) & (high[openings, None] < high[islands] + margin)
-        is_wanted[openings] = (is_plain[openings] | is_large) & ~within.all(axis=2).any(axis=1)
+        is_wanted[openings] = (is_plain[openings] | is_large) & ~np.any(within.all(axis=2), axis=1)
     return is_wanted
 
 
@@ -232,7 +232,8 @@ def cut_through(cutting: Cutting, caps: CapTriangles, shell: Longs, body: Longs,
     labels = cutting.labels[inlay.faces(draft.faces)[1]]
     sides = np.unique(cutting.labels)[sides[inlay.owners[is_added]]]
     given = inlay.pairs[~is_added]
-    firm = given[caps.firm_points[cutting.seams].all(axis=1)[inlay.owners[~is_added] - len(steps)]]
+    seam_of_given = cutting.seams[inlay.owners[~is_added] - len(steps)]
+    firm = given[caps.firm_points[seam_of_given].all(axis=1)]
     labels = _relabelled(inlaid, labels, given, firm, inlay.pairs[is_added], sides)
     left, right = sides_along(inlaid.faces, inlay.pairs, len(inlaid.vertices)).T
     return Cutting(inlaid, inlay.pairs[labels[left // 3] != labels[right // 3]], labels)

@@ -57,7 +57,8 @@ class _Untangler:
             step = self._step(points[self.used], faults)
             moves = self.is_free & is_active[self.group] & step.any(axis=1)
             points[self.used[moves]] += step[moves]
-            faults = self.inspector.faults(points, moves[self.faces].any(axis=1))
+            has_moved = np.asarray(moves[self.faces].any(axis=1))
+            faults = self.inspector.faults(points, has_moved)
 
             count = self.tally(faults.either)
             is_better = is_active & (count < fewest)
