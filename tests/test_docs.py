@@ -31,6 +31,8 @@ def blocks(page, language):
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "python")], ids=lambda page: page.name)
 def test_python_examples(page):
+    if page.name == "pyvista.md":
+        pytest.importorskip("pyvista", minversion="0.48")
     namespace = {"meshcut": meshcut, "__name__": "__main__"}
     for block in blocks(page, "python"):
         exec(compile(block, page.name, "exec"), namespace)
