@@ -4,9 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..geometry.inlay import Inlay, inlay, inlay_steps, rows_of_pieces
-from ..geometry.levels import level_of, sides_of_level
-from ..kernels.arrays import Floats, Longs, Mask
+from ..geometry.inlay import Inlay, inlay, rows_of_pieces
+from ..kernels.arrays import Floats, Longs
 from ..reading.convert import take
 from ..results import Track
 from .draft import Draft, find_sides, with_blends
@@ -71,14 +70,6 @@ def with_inlay(draft: Draft, inlaid: Inlay) -> Draft:
 def inlaid(draft: Draft, tracks: list[Track]) -> tuple[Draft, Longs]:
     """The draft with tracks through its own vertices made edges, and those edges as directed pairs, in order."""
     found = inlay(draft.vertices, draft.faces, tracks)
-    return with_inlay(draft, found), found.pairs
-
-
-def inlaid_level(draft: Draft, values: Floats, faces: Mask) -> tuple[Draft, Longs]:
-    """The same for the level 0 of values by vertex, in some faces. What is above it lies to the left of each pair."""
-    chosen = draft.faces[faces]
-    level = level_of(chosen, values, sides_of_level(chosen, values))
-    found = inlay_steps(draft.vertices, draft.faces, level.supports, level.shares, level.steps)
     return with_inlay(draft, found), found.pairs
 
 
