@@ -13,6 +13,7 @@ import shutil
 from pathlib import Path
 
 import numpy as np
+from correcting import correction_lessons
 from people import by_area
 from sessions import click_lessons, swap_lessons
 from workshop import ALL, Lesson, Workshop, seeded
@@ -64,8 +65,8 @@ def fit_without_clicks(shop):
 
 def fit_for_clicks(shop):
     shop.fit("clicks", click_lessons, shop.fold, trees=150, depth=6)
-    unscanned = [name for name in shop.fold if not name.startswith("scan/")]
-    shop.fit("swaps", swap_lessons, unscanned, rivals=True, trees=200, depth=5)
+    shop.fit("swaps", swap_lessons, shop.unscanned, rivals=True, trees=200, depth=5)
+    shop.fit("corrections", correction_lessons, shop.unscanned, rivals=True, trees=250, depth=5)
 
 
 def main():

@@ -26,6 +26,13 @@ def scanned(surface, labels, rng):
     return loaded(vertices, surface.faces[kept]), rng.permutation(labels[:, kept])
 
 
+def stretched(surface, labels, rng):
+    """A mesh with other proportions, and so other patches. It is mirrored half of the time."""
+    turn = np.linalg.qr(rng.normal(size=(3, 3)))[0]
+    stretch = np.exp(rng.uniform(-0.25, 0.25, 3)) * [rng.choice([-1, 1]), 1, 1]
+    return loaded(surface.vertices @ turn * stretch, surface.faces), rng.permutation(labels)
+
+
 def _grid(n, m):
     corner = (np.arange(n - 1)[:, None] * m + np.arange(m - 1)).ravel()
     faces = np.r_[np.c_[corner, corner + m, corner + m + 1], np.c_[corner, corner + m + 1, corner + 1]]

@@ -1,6 +1,6 @@
 """Score `segment` on categories that its models have not seen: python training/score.py DATA WORK
 
-WORK is where `fit.py` left its models. Prints the Rand error by category, and what a second click mends. Draws
+WORK is where `fit.py` left its models. Prints the Rand error by category, and what further clicks mend. Draws
 WORK/CATEGORY.png: for each mesh a person's parts, then those of the three calls. `--weights concavity` scores the
 method that has no model. The errors of each mesh are kept in WORK/scores: delete that to score again.
 """
@@ -13,23 +13,34 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from people import clicks_of, rand_error, read
+from people import clicks_of, depths_in, rand_error, read
 from PIL import Image
-from workshop import Workshop
+from workshop import Workshop, on_all_cores
 
 import meshcut
+from meshcut.geometry.measures import face_areas
 from meshcut.segmentation.links import links_of
 
 COLUMNS = ("people", "nothing", "count", "first person's clicks", "everyone's clicks")
 SHOWN = 4  # labellings of each mesh
 TILE = 200  # pixels
-NOTICED = 0.01  # the least share of the faces in a wrong region that gets a second click
+CORRECTORS, CORRECTIONS = 4, 3  # people on each mesh who click again, and how often at most
+THICK = 0.02  # the depth from which a region is more than a sliver: about one patch
+NOTICED = 0.01  # the least share of the faces in a wrong region that gets a further click
+
+
+class Correction(NamedTuple):
+    depth: float  # of the click in the wrong region, over the root of the mesh's area
+    mended: float  # the share of that region
+    before: float  # the Rand error
+    after: float
+    strayed: float  # the share of all faces that went to another label than the click's
 
 
 class Trial(NamedTuple):
     errors: list  # by column
     labellings: list  # the first person's, then those of the three calls
-    second_click: tuple | None  # the share of the wrong region that it mends, and the errors before and after
+    corrections: list  # for each of some people, a list in turn
 
 
 def error(labels, drawn):
@@ -45,18 +56,23 @@ def middles(surface, labels):
     return faces[clicks_of(surface, labels[faces])].tolist()
 
 
-def second_click(surface, wanted, found, segment):
-    """Click in the middle of the largest wrong region, for the label that it should have."""
-    mistake = np.where(found != wanted, wanted, -1)
-    piece = surface.by_face(links_of(surface, surface.lengths).pieces(mistake[surface.numbering.face_id]))
-    region = piece == np.bincount(piece + 1, mistake >= 0).argmax() - 1
-    if (region & (mistake >= 0)).mean() < NOTICED:
-        return None
+def corrections_of(surface, wanted, found, segment):
+    """Click in the middle of the largest wrong region, for the label that it should have, again and again."""
+    faces = surface.numbering.face_id
     seeds = [[face] for face in middles(surface, wanted)]
-    click = middles(surface, region)[1]
-    seeds[wanted[click]].append(click)
-    mended = segment(seeds).labels
-    return (mended == wanted)[region].mean(), error(found, wanted), error(mended, wanted)
+    for _ in range(CORRECTIONS):
+        mistake = np.where(found != wanted, wanted, -1)
+        piece = surface.by_face(links_of(surface, surface.lengths).pieces(mistake[faces]))
+        region = piece == np.bincount(piece + 1, mistake >= 0).argmax() - 1
+        if (region & (mistake >= 0)).mean() < NOTICED:
+            return
+        depth = depths_in(surface, region[faces]) * region[faces] / np.sqrt(face_areas(surface).sum())
+        click = int(faces[depth.argmax()])
+        seeds[wanted[click]].append(click)
+        before, found = found, segment(seeds).labels
+        strayed = (found != before) & (found != wanted[click])
+        errors = error(before, wanted), error(found, wanted)
+        yield Correction(depth.max(), (found == wanted)[region].mean(), *errors, strayed.mean())
 
 
 def trial_of(path, weights):
@@ -74,9 +90,16 @@ def trial_of(path, weights):
         by_clicker[0],
         np.mean(by_clicker),
     ]
-    return Trial(
-        errors, [clickers[0], free, counted, clicked[0]], second_click(surface, clickers[0], clicked[0], segment)
-    )
+    corrections = [
+        list(corrections_of(surface, wanted, found, segment))
+        for wanted, found in zip(clickers[:CORRECTORS], clicked, strict=False)
+    ]
+    return Trial(errors, [clickers[0], free, counted, clicked[0]], corrections)
+
+
+def kept_trial(shop, weights, name):
+    shop.use(shop.fold[name])
+    return shop.kept(f"scores/{weights}", name, partial(trial_of, shop.data / f"{name}.npz", weights))
 
 
 def picture(surface, labels, title):
@@ -107,12 +130,20 @@ def print_scores(trials):
     print("| category |", " | ".join(COLUMNS), "|\n" + "| --- " * (1 + len(COLUMNS)) + "|")
     for category, row in (*means.items(), ("mean", np.mean(list(means.values()), axis=0))):
         print(f"| {category} |", " | ".join(f"{value:.2f}" for value in row), "|")
-    mended, before, after = np.transpose([t.second_click for own in trials.values() for t in own if t.second_click])
-    print(
-        f"A second click on {len(mended)} meshes mends {mended.mean():.0%} of its region, and over half of it on "
-        f"{(mended > 0.5).sum()}. The error goes from {before.mean():.1f} to {after.mean():.1f}, and rises by over 0.5 "
-        f"on {(after > before + 0.5).sum()}."
-    )
+
+
+def print_corrections(runs):
+    """`runs` has the corrections of each person who made any."""
+    print("\n| region | cases | share mended | over half mended | error before | after | error rose by over 0.5 |")
+    print("| --- " * 7 + "|")
+    depth, mended, before, after, _ = np.transpose([run[0] for run in runs])
+    for name, rows in (("thick", depth >= THICK), ("sliver", depth < THICK), ("all", depth >= 0)):
+        shares = f"{mended[rows].mean():.0%} | {(mended[rows] > 0.5).mean():.0%}"
+        errors = f"{before[rows].mean():.1f} | {after[rows].mean():.1f} | {(after > before + 0.5)[rows].mean():.0%}"
+        print(f"| {name} | {rows.sum()} | {shares} | {errors} |")
+    strayed = [each.strayed for run in runs for each in run]
+    print(f"\nAfter up to {CORRECTIONS} further clicks, the error is {np.mean([run[-1].after for run in runs]):.1f}.")
+    print(f"Faces that go to another label than the click's: {np.mean(strayed):.3%}, and {max(strayed):.2%} at most.")
 
 
 def main():
@@ -124,13 +155,13 @@ def main():
     options = parser.parse_args()
     shop = Workshop(options.data, options.work)
     trials, tiles = defaultdict(list), defaultdict(list)
-    for name in shop.drawn:
-        shop.use(shop.fold[name])
+    found = on_all_cores(partial(kept_trial, shop, options.weights), shop.drawn)
+    for name, trial in zip(shop.drawn, found, strict=True):
         path = options.data / f"{name}.npz"
-        trial = Trial(*shop.kept(f"scores/{options.weights}", name, partial(trial_of, path, options.weights)))
         trials[path.parent.name].append(trial)
         tiles[path.parent.name] += tiles_of(path, name, trial) if options.sheets else []
     print_scores(trials)
+    print_corrections([run for own in trials.values() for trial in own for run in trial.corrections if run])
     for category in tiles if options.sheets else ():
         contact_sheet(tiles[category]).save(options.work / f"{category}.png")
 

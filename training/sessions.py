@@ -7,13 +7,14 @@ from people import Example, by_area
 from workshop import Lesson, seeded
 
 from meshcut.kernels.stop import new_stop
-from meshcut.kernels.union_find import connected_labels
 from meshcut.parts_model.fields import distances_from
 from meshcut.segmentation.learned.clicks import click_features, cuts_between
-from meshcut.segmentation.learned.cut_features import Cuts, border_distances
+from meshcut.segmentation.learned.cut_features import Cuts
 from meshcut.segmentation.learned.drafts import drafted_labels
 from meshcut.segmentation.learned.inference import candidates_of
 from meshcut.segmentation.learned.swaps import swaps_of
+
+LIGHT = 0.35  # a border of less weight is kept only by chance, and weighted to make up for it
 
 
 class Session(NamedTuple):
@@ -63,8 +64,9 @@ def session_of(shop, name, kind, example, pool, table, seeds):
     return Session(name, kind, example, table, seeds, pool.joined(between))
 
 
-def sessions_of(shop, name, exact=6):
-    """The sessions on an example, with so many people's exact clicks."""
+def sessions_of(shop, name):
+    """The sessions on an example, with only some of the people's exact clicks."""
+    exact = 4 if name.startswith("stretch") else 7
     example = shop.example(name)
     pool = shop.pool(example)
     for i, (kind, table, clicked) in enumerate(_clicks_on(example)):
@@ -89,24 +91,6 @@ def click_lessons(shop, name):
         yield lesson.thinned(np.where(target > 0, 0.6, 0.25), seeded("clicks", session.name))
 
 
-def corrected(session, labels):
-    """The seeds with a further click in the middle of the largest wrong region, and its label; None if all is well."""
-    patches = session.example.shape.patches
-    wanted = session.table.argmax(axis=1)
-    mistake = np.where(labels != wanted, wanted, -1)
-    same = mistake[patches.left] == mistake[patches.right]
-    piece = connected_labels(len(labels), patches.left[same], patches.right[same])[1]
-    areas = np.bincount(piece, patches.area * (mistake >= 0))
-    if areas.max() < 0.01:
-        return None
-    region = piece == areas.argmax()
-    depth = border_distances(patches, (region[patches.left] != region[patches.right])[None])[0]
-    click = np.where(region & (session.seeds < 0), depth, -1).argmax()
-    seeds = session.seeds.copy()
-    seeds[click] = wanted[click]
-    return seeds, wanted[click]
-
-
 def _swap_lesson(fold, swap, table):
     """The less area a rival puts on the wrong side, the likelier it should be."""
     one, other = table[swap.patches][:, swap.labels].T
@@ -118,19 +102,16 @@ def _swap_lesson(fold, swap, table):
 
 
 def swap_lessons(shop, name):
-    """A lesson for each border of a session's draft. Every other session goes on with a correcting click."""
+    """A lesson for each border of a session's draft."""
     fold = shop.fold[name]
     shop.use(fold)
-    for i, session in enumerate(sessions_of(shop, name)):
+    for session in sessions_of(shop, name):
         shape, seeds = session.example.shape, session.seeds
         table = by_area(session.example, session.table)
-        if session.kind == "plain" or not (candidates := candidates_of(shape, session.cuts, seeds)):
-            continue
-        draft = drafted_labels(shape, candidates, seeds)
-        yield from (_swap_lesson(fold, swap, table) for swap in swaps_of(shape, candidates, draft, seeds))
-
-        if i % 2 == 0 and (correction := corrected(session, draft)):
-            seeds, label = correction
-            if candidates := candidates_of(shape, session.cuts, seeds):
-                swaps = swaps_of(shape, candidates, drafted_labels(shape, candidates, seeds), seeds)
-                yield from (_swap_lesson(fold, swap, table) for swap in swaps if label in swap.labels)
+        if session.kind != "plain" and (candidates := candidates_of(shape, session.cuts, seeds)):
+            swaps = swaps_of(shape, candidates, drafted_labels(shape, candidates, seeds), seeds)
+            rng = seeded("swaps", session.name)
+            for lesson in (_swap_lesson(fold, swap, table) for swap in swaps):
+                keep = min(lesson.weight[0] / LIGHT, 1)
+                if rng.random() < keep:
+                    yield lesson._replace(weight=lesson.weight / keep)

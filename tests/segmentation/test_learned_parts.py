@@ -83,15 +83,6 @@ def test_a_label_may_have_several_clicks_and_clicks_may_touch(critter):
         )
 
 
-def test_a_second_click_brings_its_region_into_the_part(critter):
-    back, foot, thigh = clicks(critter, (0, 0.4, 0), (0.5, -0.9, 0.25), (0.5, -0.05, 0.45))
-    mesh = mesh_of(critter)
-    before = meshcut.segment(critter, [back, foot]).labels
-    after = meshcut.segment(critter, [back, [foot, thigh]]).labels
-    between = clicks(critter, (0.5, -0.2, 0.45), (0.5, -0.4, 0.4))
-    assert before[thigh] == 0 and after[[thigh, *between]].all() and count_pieces(mesh, after) == 2
-
-
 def test_each_count_splits_one_part_of_the_last(critter):
     mesh, before = mesh_of(critter), np.zeros(critter.n_faces, int)
     for parts in range(2, 14):

@@ -105,6 +105,14 @@ def test_a_plain_shape_is_halved_however_large_its_faces(mesh):
     assert smooth.borders.length < 1.1 * mesh.section([1, 0, 0] if mesh is BOX else [0, 0, 1], [0, 0, 0]).length
 
 
+@pytest.mark.parametrize("mesh", [BOX, ROD])
+def test_a_click_on_each_side_of_a_plain_shape_gives_those_sides(mesh):
+    surface = meshcut.load(mesh.subdivide().subdivide().subdivide())
+    sides = meshcut.segment(surface, method="creases").labels
+    clicks = [int(np.flatnonzero(sides == side)[7]) for side in range(sides.max() + 1)]
+    assert np.array_equal(meshcut.segment(surface, clicks).labels, sides)
+
+
 def test_the_liner_of_a_bore_is_no_part():
     mesh = flange()
     assert shares(mesh, meshcut.segment(mesh, parts=2, smooth=True))[0] > 0.1

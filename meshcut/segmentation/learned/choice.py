@@ -15,7 +15,6 @@ from ..narrows import SPECK
 from .cut_features import Cuts
 from .pairs import PAIRS, SAMPLES, likeliest, samples_of
 
-_EVEN = 0.45  # the chance at which a pair is worth separating: under a half, which scored better
 _CLEAR = 0.45  # above this chance a cut is worth something in itself, which decides for parts too small to count
 _WORTH = 0.01  # how much, for each unit of chance
 _LEAST = 0.1  # the least chance of a cut that is made unasked
@@ -118,7 +117,7 @@ def _is_machined(shape: Shape) -> bool:
 def ranking_of(shape: Shape, cuts: Cuts, chance: Floats, conflicts: Mask, apart: Floats) -> Ranking:
     """The best set of cuts, the least useful last, and then the best to add. `apart` is the pair model's output."""
     gain = np.zeros((SAMPLES, SAMPLES), np.float32)
-    gain[PAIRS] = 2 * (apart - _EVEN) / SAMPLES**2
+    gain[PAIRS] = (2 * apart - 1) / SAMPLES**2
     side = cuts.side[:, samples_of(shape)].astype(np.float32)
     whole = shape.patches.area.astype(np.float32)
     scrap = np.maximum(_scrap(cuts.area, cuts.length), _SMALLEST)

@@ -14,7 +14,7 @@ from ...parts_model.models import Columns, Features, features_of
 from ...parts_model.patches import Patches
 from ...parts_model.shapes import Shape
 from .cut_features import Cuts, described
-from .pool import Task, cuts_of, penalised_steps
+from .pool import Task, cuts_of, penalised_steps, row_keys
 
 _BANDS = (0.02, 0.2, 0.35, 0.5, 0.65, 0.8, 0.98)  # shares of the way from one click to another
 _RINGS = (0, 0.02, 0.035, 0.06, 0.1, 0.17)  # distances from a click
@@ -90,8 +90,7 @@ def _spanning_pairs(gaps: Floats) -> list[tuple[int, int]]:
 
 def kinds_of(holds: Mask) -> Longs:
     """A number for each way in which cuts divide the clicks, given which clicks each holds."""
-    keys = np.ascontiguousarray(np.packbits(holds ^ holds[:, :1], axis=1))
-    return np.unique(keys.view(f"V{keys.shape[1]}").ravel(), return_inverse=True)[1]
+    return np.unique(row_keys(holds ^ holds[:, :1]), return_inverse=True)[1]
 
 
 def overreaching(patches: Patches, cuts: Cuts, chance: Floats, seeds: Indices) -> Mask:

@@ -21,6 +21,7 @@ _CENTRED = 6.0  # what a part loses, in log odds, for the root of the area that 
 _SCATTERED = 1.0  # and what a cut loses for parting two clicks of one label
 _SHARP = 0.5  # radians
 _TIE = 0.05  # in how far the clicks are off centre
+_ALL = 0.98  # of the area, but for slivers
 _BARRIER = 100  # the distance across a cell's border: more than any within it
 
 
@@ -72,7 +73,10 @@ def _off_centre(shape: Shape, cells: Indices, depth: Array, clicked: Longs) -> f
 
 
 def plain_labels(shape: Shape, seeds: Indices) -> Indices:
-    """For a shape without parts: by distance, or by its sharp edges if that leaves the clicks as central."""
+    """For a shape without parts: by distance, or by its sharp edges.
+
+    Those decide if each region between them has a label of its own, or if they leave the clicks as central.
+    """
     patches = shape.patches
     is_blunt = abs(patches.bend) < _SHARP
     left, right = (ends[is_blunt].astype(INDEX) for ends in (patches.left, patches.right))
@@ -82,8 +86,11 @@ def plain_labels(shape: Shape, seeds: Indices) -> Indices:
         depth = border_distances(patches, (labels[patches.left] != labels[patches.right])[None])[0]
         return _off_centre(shape, labels, depth, np.flatnonzero(seeds >= 0))
 
-    by_distance = nearest_labels(shape, seeds, np.zeros_like(sides))
     by_edges = nearest_labels(shape, seeds, sides)
+    clicked = np.unique(sides[seeds >= 0])
+    if len(clicked) == len(np.unique(seeds[seeds >= 0])) and patches.area[np.isin(sides, clicked)].sum() > _ALL:
+        return by_edges
+    by_distance = nearest_labels(shape, seeds, np.zeros_like(sides))
     return by_edges if off_centre(by_edges) <= off_centre(by_distance) + _TIE else by_distance
 
 

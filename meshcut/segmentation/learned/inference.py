@@ -1,5 +1,6 @@
 """The models applied to one component: its cuts, their order, and its parts for some clicks."""
 
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -10,10 +11,12 @@ from ...parts_model.models import Features, chances, stored_trees
 from ...parts_model.shapes import Shape
 from .choice import Ranking, conflicts_of, ranking_of
 from .clicks import Candidates, click_features, cuts_between, overreaching
+from .corrections import Clicked, Correction, corrected
 from .cut_features import Cuts
 from .drafts import drafted_labels, plain_labels
 from .pairs import pair_features
 from .swaps import swapped_labels
+from .turns import Click
 
 FOLDER = Path(__file__).with_name("models")
 
@@ -46,13 +49,27 @@ def candidates_of(shape: Shape, cuts: Cuts, seeds: Indices) -> Candidates | None
     return Candidates(cuts, usable, features, np.log(given / (1 - given)))
 
 
-def _swap_scores(features: Features) -> Floats:
-    return stored_trees(FOLDER / "swaps.npz", features.names).score(features.rows)
+def _scores(model: str, features: Features) -> Floats:
+    return stored_trees(FOLDER / f"{model}.npz", features.names).score(features.rows)
+
+
+def labels_among(shape: Shape, cuts: Cuts, seeds: Indices) -> Indices:
+    """A label for each patch, with borders from among some cuts, given seeds with two labels or more."""
+    candidates = candidates_of(shape, cuts, seeds)
+    if candidates is None:
+        return plain_labels(shape, seeds)
+    draft = drafted_labels(shape, candidates, seeds)
+    return swapped_labels(shape, candidates, draft, seeds, partial(_scores, "swaps"))
 
 
 def clicked_labels(shape: Shape, pool: Cuts, seeds: Indices, stop: Stop) -> Indices:
-    """A label for each patch, given seeds with two labels or more."""
-    candidates = candidates_of(shape, pool.joined(cuts_between(shape, seeds, stop)), seeds)
-    if candidates is None:
-        return plain_labels(shape, seeds)
-    return swapped_labels(shape, candidates, drafted_labels(shape, candidates, seeds), seeds, _swap_scores)
+    return labels_among(shape, pool.joined(cuts_between(shape, seeds, stop)), seeds)
+
+
+def after_click(shape: Shape, pool: Cuts, state: Clicked, click: Click, stop: Stop) -> Clicked:
+    """The state after a further click."""
+
+    def score(correction: Correction) -> Floats:
+        return _scores("corrections", correction.features)
+
+    return corrected(shape, pool.side, cut_chances(pool), state, click, score, stop)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...kernels.arrays import INDEX, Floats, Indices, Mask
+from ...kernels.arrays import INDEX, Array, Floats, Indices, Longs, Mask
 from ...kernels.jit import loop
 from ...kernels.stop import Stop
 from ...kernels.threads import in_parallel
@@ -113,6 +113,17 @@ def _find_limbs(patches: Patches, side: Mask, least: float, piece: Indices, rest
     return count
 
 
+def row_keys(masks: Mask) -> Array:
+    """Each row as one value that can be sorted."""
+    packed = np.ascontiguousarray(np.packbits(masks, axis=1))
+    return packed.view(f"V{packed.shape[1]}").ravel()
+
+
+def distinct_rows(masks: Mask) -> Longs:
+    """The first row of each kind, in order."""
+    return np.sort(np.unique(row_keys(masks), return_index=True)[1])
+
+
 def cuts_of(patches: Patches, tasks: list[Task], stop: Stop) -> Mask:
     """(cuts, patches): the smaller side of each distinct cut that the tasks lead to."""
     n = len(patches.area)
@@ -128,8 +139,7 @@ def cuts_of(patches: Patches, tasks: list[Task], stop: Stop) -> Mask:
         return [limbs_of(task) for task in tasks[batch::_BATCHES]]
 
     sides = np.concatenate([np.zeros((0, n), bool), *chain(*in_parallel(run, range(_BATCHES)))])
-    keys = np.packbits(sides, axis=1).view(f"V{(n + 7) // 8}").ravel()
-    return sides[np.unique(keys, return_index=True)[1]]
+    return sides[np.unique(row_keys(sides), return_index=True)[1]]
 
 
 def pool_of(shape: Shape, stop: Stop) -> Mask:

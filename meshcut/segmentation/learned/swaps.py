@@ -17,12 +17,13 @@ from ...parts_model.models import Columns, Features, features_of
 from ...parts_model.shapes import Shape
 from .clicks import Candidates
 from .cut_features import border_distances
+from .pool import distinct_rows
 
 _RIVALS = 32  # the most cuts that compete for a border
 _WITHIN = 0.25  # the least share of a cut's border that is within the two regions
-_SHARPNESS = 2  # the model spreads its chances over near misses too, which this power undoes
-_ROOM = 0.035  # a correcting click is in the middle of something, so a border should keep this far from it,
-_CROWDING = 4.0  # and loses so much of its score by touching it
+_SHARPNESS = 1.5  # the model spreads its chances over near misses too, which this power undoes
+_OF_ODDS = 0.5  # the power of the click model's odds, which know less but err less often
+_STAY = 0.1  # the share of the vote that the border has as it is
 _MOST_CLICKS = 8  # of a painted seed, the patches that are measured
 _FAR = 2.0  # the distance from a border that is not there
 _NEARBY = (0.04, 0.1)  # distances from a click, within which to look for a deeper place
@@ -37,7 +38,6 @@ _AMONG_RIVALS = {  # the features by which rivals are compared, with -1 where mo
     "off_centre": 1,
     "area_beyond": 1,
     "climb": 1,
-    "correction_gap": -1,
     "smaller_depth_beyond": 1,
     "larger_depth_beyond": 1,
 }
@@ -86,18 +86,16 @@ def _region_features(
 ) -> Columns:
     """Where the clicks lie in the region that each rival gives them. Distances are by patch of the two regions."""
     depth = np.minimum(from_cut, from_rest) * side
-    main = int(depth[:, clicks].mean(axis=0).argmax())  # the others are corrections, and say little of the middle
+    main = int(depth[:, clicks].mean(axis=0).argmax())
     from_click = from_clicks[main]
     at_click = depth[:, clicks[main]]
     deepest = depth.max(axis=1)
     size = side @ area
     cut_gap = from_cut[:, clicks[main]]
     rest_gap = np.full(len(side), from_rest[clicks[main]])
-    correction_gap = from_cut[:, np.delete(clicks, main)].min(axis=1, initial=_FAR)
     climbs = [depth[:, from_click <= radius].max(axis=1) - at_click for radius in _NEARBY]
     return {
         "area": size,
-        "correction_gap": correction_gap,
         "depth": at_click,
         "centrality": at_click / deepest,
         "depth_beyond": deepest - at_click,
@@ -124,8 +122,7 @@ def _rivals(shape: Shape, candidates: Candidates, both: Mask, clicks: list[Longs
     rivals = np.flatnonzero(parts_them & (within >= _WITHIN))
     rivals = rivals[np.argsort(-candidates.odds[rivals], kind="stable")[: 2 * _RIVALS]]
     first = cuts.side[usable[rivals]][:, both] == is_inner[rivals, None]
-    distinct = list({row.tobytes(): i for i, row in reversed(list(enumerate(first)))}.values())
-    kept = np.sort(np.array(distinct, np.int64))[:_RIVALS]
+    kept = distinct_rows(first)[:_RIVALS]
     return rivals[kept], first[kept], within[rivals[kept]]
 
 
@@ -159,7 +156,6 @@ def _swap(
         "exactness": np.full(len(rivals), regions.exactness),
         "off_centre": one["depth_beyond"] + other["depth_beyond"],
         "area_beyond": np.sqrt(one["area_beyond"] * one["area"]) + np.sqrt(other["area_beyond"] * other["area"]),
-        "correction_gap": np.minimum(one["correction_gap"], other["correction_gap"]),
         "climb": one["far_climb"] + other["far_climb"],
         "balance": np.log(found["smaller_cut_gap"] / found["larger_cut_gap"]),
     }
@@ -168,11 +164,10 @@ def _swap(
     return Swap(own, (int(seeds[pair[0]]), int(seeds[pair[1]])), first, features_of(found))
 
 
-def _least_risk(first: Mask, area: Floats, score: Floats) -> int:
-    """The rival that is expected to put the least area on the wrong side."""
-    chance = np.exp(_SHARPNESS * (score - score.max()))
-    expected = chance @ first / chance.sum()
-    return int((first @ (area * (1 - 2 * expected))).argmin())
+def votes_of(rivals: Mask, score: Floats) -> Floats:
+    """For each patch, the chance that it is in the right rival, given a log of the odds of each."""
+    odds = np.exp(score - score.max())
+    return odds @ rivals / odds.sum()
 
 
 def _has_present_border(swap: Swap, area: Floats, labels: Indices) -> bool:
@@ -197,11 +192,11 @@ def swaps_of(shape: Shape, candidates: Candidates, labels: Indices, seeds: Indic
 def swapped_labels(
     shape: Shape, candidates: Candidates, labels: Indices, seeds: Indices, score: Callable[[Features], Floats]
 ) -> Indices:
+    """Each patch goes to the likelier of its two labels, which is expected to put the least area on the wrong side."""
     labels = labels.copy()
     for swap in swaps_of(shape, candidates, labels, seeds):
-        area = shape.patches.area[swap.patches]
-        if _has_present_border(swap, area, labels):
-            crowding = np.maximum(1 - swap.features["correction_gap"] / _ROOM, 0)
-            best = _least_risk(swap.first, area, score(swap.features) - _CROWDING * crowding)
-            labels[swap.patches] = np.where(swap.first[best], *swap.labels)
+        if _has_present_border(swap, shape.patches.area[swap.patches], labels):
+            votes = votes_of(swap.first, _SHARPNESS * score(swap.features) + _OF_ODDS * swap.features["odds"])
+            votes = (1 - _STAY) * votes + _STAY * (labels[swap.patches] == swap.labels[0])
+            labels[swap.patches] = np.where(votes > 0.5, *swap.labels)
     return labels

@@ -1,0 +1,89 @@
+"""Further clicks on what a session got wrong, and what they teach the model of corrections."""
+
+import numpy as np
+from people import by_area
+from sessions import sessions_of
+from workshop import Lesson, seeded
+
+from meshcut.kernels.stop import new_stop
+from meshcut.kernels.union_find import connected_labels
+from meshcut.segmentation.learned.corrections import Clicked, corrected
+from meshcut.segmentation.learned.cut_features import border_distances
+from meshcut.segmentation.learned.inference import cut_chances, labels_among
+from meshcut.segmentation.learned.turns import Click
+
+NOTICED = 0.004  # the least area of a wrong region that gets a click
+SPOILT = 0.7  # what it costs to spoil an area, where mending it gains 1
+ROUNDS = 2  # of corrections in a session
+SLOPPINESS = (0, 0.1, 0.3, 1)  # how much deeper a place may be than the one that is clicked
+
+
+def wrong_region(patches, state, wanted, rng=None):
+    """The largest piece that has one wanted label and lacks it, or with `rng` any by its area; None if all is well."""
+    mistake = np.where((state.labels != wanted) & (state.seeds < 0), wanted, -1)
+    same = mistake[patches.left] == mistake[patches.right]
+    piece = connected_labels(len(wanted), patches.left[same], patches.right[same])[1]
+    areas = np.bincount(piece, patches.area * (mistake >= 0))
+    areas[areas < NOTICED] = 0
+    if not areas.any():
+        return None
+    return piece == (areas.argmax() if rng is None else rng.choice(len(areas), p=areas / areas.sum()))
+
+
+def click_on(patches, region, wanted, rng=None):
+    """A click in the middle of a region, or with `rng` somewhere near it."""
+    depth = border_distances(patches, (region[patches.left] != region[patches.right])[None])[0] * region
+    if rng is not None:
+        depth *= 1 + rng.choice(SLOPPINESS) * rng.random(len(depth))
+    return Click(int(wanted[depth.argmax()]), depth.argmax(keepdims=True).astype(np.int32))
+
+
+def _with_one_forgotten(session, table, rng):
+    """The seeds and the wanted parts if one part is meant for another label, and has no click yet."""
+    clicked = session.seeds[session.seeds >= 0]
+    forgotten = rng.choice(np.setdiff1d(clicked, table.sum(axis=0).argmax()))
+    table = table.copy()
+    table[:, rng.choice(np.setdiff1d(clicked, forgotten))] += table[:, forgotten]
+    table[:, forgotten] = 0
+    return np.where(session.seeds == forgotten, -1, session.seeds), table
+
+
+def _lesson(fold, correction, state, table, region, label):
+    """The more of the wrong region a rival mends, and the less it spoils, the likelier it should be."""
+    as_it_is = table[np.arange(len(table)), state.labels]
+    gain = correction.regions @ np.where(region, table.sum(axis=1), SPOILT * np.minimum(table[:, label] - as_it_is, 0))
+    size = table[region].sum()
+    merit = np.exp((gain - gain.max()) / (0.0005 + 0.1 * size))
+    return Lesson(fold, correction.features, merit / merit.sum(), np.full(len(merit), size**0.3))
+
+
+def _lessons_of(fold, session, pool, seeds, table, rng):
+    """Each correction goes on from the best rival of the one before."""
+    shape = session.example.shape
+    state = Clicked.at_first(labels_among(shape, session.cuts, seeds), seeds)
+    wanted = table.argmax(axis=1)
+    lessons = []
+    for done in range(ROUNDS):
+        region = wrong_region(shape.patches, state, wanted, rng if done else None)
+        if region is None or (click := click_on(shape.patches, region, wanted, rng)).label not in seeds:
+            break
+
+        def teach(correction, state=state, region=region, label=click.label):
+            lessons.append(_lesson(fold, correction, state, table, region, label))
+            return np.log(lessons[-1].target + 1e-9)
+
+        state = corrected(shape, pool.side, cut_chances(pool), state, click, teach, new_stop())
+    return lessons
+
+
+def correction_lessons(shop, name):
+    """In every third session a whole part is forgotten at first."""
+    fold = shop.fold[name]
+    shop.use(fold)
+    pool = shop.pool(shop.example(name))
+    for i, session in enumerate(sessions_of(shop, name)):
+        rng = seeded("corrections", session.name)
+        seeds, table = session.seeds, by_area(session.example, session.table)
+        if i % 3 == 2 and np.count_nonzero(seeds >= 0) > 2:
+            seeds, table = _with_one_forgotten(session, table, rng)
+        yield from _lessons_of(fold, session, pool, seeds, table, rng)
