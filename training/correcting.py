@@ -10,7 +10,7 @@ from meshcut.kernels.union_find import connected_labels
 from meshcut.segmentation.learned.corrections import Clicked, corrected
 from meshcut.segmentation.learned.cut_features import border_distances
 from meshcut.segmentation.learned.inference import cut_chances, labels_among
-from meshcut.segmentation.learned.turns import Click
+from meshcut.segmentation.learned.turns import Click, main_and_further
 
 NOTICED = 0.004  # the least area of a wrong region that gets a click
 SPOILT = 0.7  # what it costs to spoil an area, where mending it gains 1
@@ -18,11 +18,16 @@ ROUNDS = 2  # of corrections in a session
 SLOPPINESS = (0, 0.1, 0.3, 1)  # how much deeper a place may be than the one that is clicked
 
 
-def wrong_region(patches, state, wanted, rng=None):
-    """The largest piece that has one wanted label and lacks it, or with `rng` any by its area; None if all is well."""
+def _mistakes(patches, state, wanted):
+    """For each patch, the label that it lacks or -1, and its connected piece of equal such values."""
     mistake = np.where((state.labels != wanted) & (state.seeds < 0), wanted, -1)
     same = mistake[patches.left] == mistake[patches.right]
-    piece = connected_labels(len(wanted), patches.left[same], patches.right[same])[1]
+    return mistake, connected_labels(len(wanted), patches.left[same], patches.right[same])[1]
+
+
+def wrong_region(patches, state, wanted, rng=None):
+    """The largest piece that has one wanted label and lacks it, or with `rng` any by its area; None if all is well."""
+    mistake, piece = _mistakes(patches, state, wanted)
     areas = np.bincount(piece, patches.area * (mistake >= 0))
     areas[areas < NOTICED] = 0
     if not areas.any():
@@ -41,7 +46,7 @@ def click_on(patches, region, wanted, rng=None):
 def _with_one_forgotten(session, table, rng):
     """The seeds and the wanted parts if one part is meant for another label, and has no click yet."""
     clicked = session.seeds[session.seeds >= 0]
-    forgotten = rng.choice(np.setdiff1d(clicked, table.sum(axis=0).argmax()))
+    forgotten = rng.choice(clicked)
     table = table.copy()
     table[:, rng.choice(np.setdiff1d(clicked, forgotten))] += table[:, forgotten]
     table[:, forgotten] = 0
@@ -57,22 +62,42 @@ def _lesson(fold, correction, state, table, region, label):
     return Lesson(fold, correction.features, merit / merit.sum(), np.full(len(merit), size**0.3))
 
 
-def _lessons_of(fold, session, pool, seeds, table, rng):
-    """Each correction goes on from the best rival of the one before."""
+def _if_taken_for_main(session, state, click, wanted):
+    """The state, the click and its region if `click` passes for the main one, and the true one has to correct that."""
     shape = session.example.shape
-    state = Clicked.at_first(labels_among(shape, session.cuts, seeds), seeds)
+    seeds = state.seeds.copy()
+    seeds[click.patches] = click.label
+    main, further = main_and_further(shape.patches, seeds)
+    if main[click.patches[0]] < 0 or len(further) != 1:
+        return None
+    state = Clicked.at_first(labels_among(shape, session.cuts, main), main)
+    mistake, piece = _mistakes(shape.patches, state, wanted)
+    at = further[0].patches[0]
+    return (state, further[0], piece == piece[at]) if mistake[at] == click.label else None
+
+
+def _lessons_of(fold, session, pool, seeds, table, rng):
+    """Each correction goes on from the best rivals of the one before."""
+    shape = session.example.shape
+    chance = cut_chances(pool)
     wanted = table.argmax(axis=1)
     lessons = []
+
+    def taught(state, click, region):
+        def teach(correction):
+            lessons.append(_lesson(fold, correction, state, table, region, click.label))
+            return np.log(lessons[-1].target + 1e-9)
+
+        return corrected(shape, pool.side, chance, state, click, teach, new_stop())
+
+    state = Clicked.at_first(labels_among(shape, session.cuts, seeds), seeds)
     for done in range(ROUNDS):
         region = wrong_region(shape.patches, state, wanted, rng if done else None)
         if region is None or (click := click_on(shape.patches, region, wanted, rng)).label not in seeds:
             break
-
-        def teach(correction, state=state, region=region, label=click.label):
-            lessons.append(_lesson(fold, correction, state, table, region, label))
-            return np.log(lessons[-1].target + 1e-9)
-
-        state = corrected(shape, pool.side, cut_chances(pool), state, click, teach, new_stop())
+        if done == 0 and (reverse := _if_taken_for_main(session, state, click, wanted)):
+            taught(*reverse)
+        state = taught(state, click, region)
     return lessons
 
 

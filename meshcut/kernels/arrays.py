@@ -57,11 +57,6 @@ def distinct(values: Array) -> Array:
     return np.concatenate([values[:1], values[1:][values[1:] != values[:-1]]])
 
 
-def distinct_in_turn(values: Array) -> Array:
-    """The different values, in the order in which they first appear."""
-    return values[np.sort(np.unique(values, return_index=True)[1])]
-
-
 def odd_mask(indices: Array, size: int) -> Mask:
     """The mask that is true at the indices given an odd number of times: their sum over Z2."""
     values, counts = np.unique(indices, return_counts=True)

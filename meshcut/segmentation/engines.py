@@ -15,7 +15,7 @@ from .chambers import chambered_components, labels_by_chamber, split_into_chambe
 from .creases import crease_regions
 from .distances import spread_by_cell
 from .growth import grown, has_single_clicks, is_click
-from .learned import Seeds, labels_from_clicks, split_at_learned_cuts
+from .learned import labels_from_clicks, split_at_learned_cuts
 from .links import Links
 from .multiway import expanded, from_isolating_cuts, isolating_cuts
 from .narrows import Neck, find_necks
@@ -74,32 +74,32 @@ def _isolated(links: Links, seeds: Indices) -> list[Mask]:
     return run_stoppable(lambda stop: isolating_cuts(links, seeds, int(seeds.max()) + 1, stop))
 
 
-def _grown_by_engine(request: Request, clicks: Seeds) -> Indices:
-    surface, links, seeds = request.surface, request.links, clicks.label
+def _grown_by_engine(request: Request, seeds: Indices) -> Indices:
+    surface, links = request.surface, request.links
     seeded = surface.embedding.face_component[np.flatnonzero(seeds >= 0)]
     if request.method == "learned" and component_areas(surface)[seeded].all():
-        return run_stoppable(partial(labels_from_clicks, surface, links, request.weights, clicks))
+        return run_stoppable(partial(labels_from_clicks, surface, links, request.weights, seeds))
     seeds = run_stoppable(partial(grown, surface, links, seeds, necks_under(surface, links, request.key)))
     return _lightest(surface, links, seeds, _isolated(links, seeds))
 
 
-def _from_clicks(request: Request, clicks: Seeds) -> Indices:
+def _from_clicks(request: Request, seeds: Indices) -> Indices:
     """The parts that the seeds point at; -1 in components that have none."""
-    surface, seeds = request.surface, clicks.label
+    surface = request.surface
     component = surface.embedding.face_component[: len(seeds)]
     chambered = _chambered(request, seeds >= 0)
     if not chambered:
-        return _grown_by_engine(request, clicks)
+        return _grown_by_engine(request, seeds)
     others = np.where(np.isin(component, chambered), INDEX(-1), seeds)
-    labels = _grown_by_engine(request, clicks._replace(label=others)) if (others >= 0).any() else others
+    labels = _grown_by_engine(request, others) if (others >= 0).any() else others
     for each in chambered:
         own = run_stoppable(partial(labels_by_chamber, surface, request.links, each, seeds))
         labels = np.where(own >= 0, own, labels)
     return labels
 
 
-def with_seeds(request: Request, given: Seeds, grow: bool | None) -> Found:
-    surface, links, seeds = request.surface, request.links, given.label
+def with_seeds(request: Request, seeds: Indices, grow: bool | None) -> Found:
+    surface, links = request.surface, request.links
     count = int(seeds.max()) + 1
     if count == 1:
         return Found(np.zeros_like(seeds), "flow", None)
@@ -117,7 +117,7 @@ def with_seeds(request: Request, given: Seeds, grow: bool | None) -> Found:
     if grow is None:
         grow = any(is_click(surface, links, seeds == label, side) for label, side in enumerate(sides))
 
-    labels = _from_clicks(request, given) if grow else _lightest(surface, links, seeds, sides)
+    labels = _from_clicks(request, seeds) if grow else _lightest(surface, links, seeds, sides)
     labels = adopted(surface, links, labels)
     solver = "flow" if count == 2 or (grow and is_learned) else "expansion"
     is_exact = count == 2 and links.cost(labels) <= bound

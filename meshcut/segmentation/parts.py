@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from ..curves.selections import check_disjoint, seed_list
+from ..curves.selections import check_disjoint, seed_mask
 from ..curves.tracing import curves_of
 from ..curves.weights import checked_weights
 from ..errors import InputError, check_choice, warn
 from ..geometry.measures import face_areas
-from ..kernels.arrays import INDEX, Floats, distinct_in_turn, mask_of
+from ..kernels.arrays import INDEX, Floats, Indices, mask_of
 from ..parts_model import kept_parts_weights
 from ..results import Segmentation
 from ..surface import Surface, load
@@ -20,7 +20,6 @@ from ..typing import MeshLike, SeedSets, SegmentMethod, Weights
 from .creases import ANGLE
 from .engines import Found, Request, with_seeds, without_seeds
 from .growth import has_single_clicks
-from .learned import Seeds
 from .links import links_of
 from .smoothing import smooth_borders, smooth_refined
 from .subdivision import refinement_of
@@ -47,23 +46,19 @@ def _checked_angle(angle: Any, method: str, parts: int | None, grow: bool | None
     return ANGLE if angle is None else float(angle)
 
 
-def _checked_seeds(surface: Surface, seeds: Any) -> Seeds:
+def _seed_labels(surface: Surface, seeds: Any) -> Indices:
+    """The label of each of the embedding's faces that is in a seed, and -1 for the others."""
     is_list = isinstance(seeds, list | tuple | range) or (isinstance(seeds, np.ndarray) and seeds.ndim > 0)
     if not is_list or len(seeds) == 0 or isinstance(seeds[0], bool | np.bool_):
         raise InputError("seeds must be a list with one seed for each label: a face, a list of faces or a mask")
     labels = np.full(surface.embedding.n_faces, -1, INDEX)
-    turns = np.zeros_like(labels)
     for label, seed in enumerate(seeds):
-        faces = seed_list(surface, seed, "faces", f"seeds[{label}]")
+        faces = seed_mask(surface, seed, "faces", f"seeds[{label}]")
         other = labels[faces].max()
         if other >= 0:
-            own = mask_of(faces, len(labels))
-            check_disjoint(surface, labels == other, own, "faces", f"seeds[{other}] and seeds[{label}]")
+            check_disjoint(surface, labels == other, faces, "faces", f"seeds[{other}] and seeds[{label}]")
         labels[faces] = label
-        if np.asarray(seed).dtype.kind in "iu":  # a mask or a set has no order
-            faces = distinct_in_turn(faces)
-            turns[faces] = np.arange(len(faces))
-    return Seeds(labels, turns)
+    return labels
 
 
 def _engine(surface: Surface, name: str | None, costs: Floats) -> str:
@@ -97,12 +92,12 @@ def _result(request: Request, found: Found, has_seeds: bool) -> Segmentation:
     return Segmentation(labels=surface.by_face(found.labels), borders=borders)
 
 
-def _found(request: Request, seeds: Seeds | None, parts: int | None, grow: bool | None) -> Found:
+def _found(request: Request, seeds: Indices | None, parts: int | None, grow: bool | None) -> Found:
     return without_seeds(request, parts) if seeds is None else with_seeds(request, seeds, grow)
 
 
 def _smooth_result(
-    request: Request, seeds: Seeds | None, parts: int | None, grow: bool | None, flat: bool
+    request: Request, seeds: Indices | None, parts: int | None, grow: bool | None, flat: bool
 ) -> Segmentation:
     """Where faces are large, the parts are found on a finer copy. The borders are then smoothed in place."""
     surface = request.surface
@@ -114,17 +109,17 @@ def _smooth_result(
     else:
         fine = refinement.fine
         parent = surface.numbering.face_of[refinement.parent[fine.numbering.face_id]]
-        if seeds is not None and grow is None and has_single_clicks(surface, seeds.label):
+        if seeds is not None and grow is None and has_single_clicks(surface, seeds):
             grow = True  # on the copy, a clicked face is many
         on_copy = _request(fine, request.method, request.key, request.angle)
-        found = _found(on_copy, None if seeds is None else Seeds(seeds.label[parent], seeds.turn[parent]), parts, grow)
+        found = _found(on_copy, None if seeds is None else seeds[parent], parts, grow)
         smooth = partial(smooth_refined, surface, refinement, fine.by_face(found.labels))
 
     size = np.sqrt(face_areas(surface).sum())
     for within in (None, *(share * size for share in _TIGHTER)):
         result = smooth(within=within, flat=flat or found.only_halved)
         labels = result.labels[surface.numbering.face_id]
-        keeps_seeds = seeds is None or (labels == seeds.label)[seeds.label >= 0].all()
+        keeps_seeds = seeds is None or (labels == seeds)[seeds >= 0].all()
         if keeps_seeds and request.links.cost(labels) < np.inf:
             break
     return replace(result, borders=replace(result.borders, method=found.method))
@@ -150,8 +145,7 @@ def segment(
         A `Surface`, or anything that `load` takes. Pass a `Surface` to make calls after the first fast.
     seeds : SeedSets, optional
         One entry for each label: a face, a list of faces or a mask. Seeds keep their labels, and a component with no
-        seed takes the nearest label. In a list of clicks, the first says where the part is, and each later one adds the
-        region around it.
+        seed takes the nearest label. If a region goes to the wrong part, add a face in its middle to the right seed.
     parts : int, optional
         Without seeds, make exactly so many parts. One more splits one of them. By default, as many as are clear.
     method : {"auto", "learned", "necks", "creases"}, default "auto"
@@ -205,7 +199,7 @@ def segment(
     sharp = _checked_angle(angle, method, parts, grow)
     surface = load(surface)
     face_areas(surface)  # refuses an abstract graph
-    given = None if seeds is None else _checked_seeds(surface, seeds)
+    given = None if seeds is None else _seed_labels(surface, seeds)
     if seeds is not None and parts not in (None, len(seeds)):
         raise InputError(f"parts={parts} does not match the {len(seeds)} seeds; give one or the other")
     request = _request(surface, method, weights, sharp)

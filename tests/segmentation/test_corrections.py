@@ -3,15 +3,14 @@
 import numpy as np
 import pytest
 import trimesh
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import connected_components, dijkstra
 
 import meshcut
 from conftest import ROOT
-from meshcut.cli import main
-from picking import centroids, run
+from picking import centroids
 
 CRITTER = ROOT / "assets" / "critter.ply"
 BACK, NOSE, FOOT, OTHER_FOOT = (0, 0.4, 0), (1.1, 0.75, 0), (0.5, -0.9, 0.25), (0.5, -0.9, -0.25)
@@ -62,46 +61,66 @@ def test_a_limb_without_a_click_joins_the_label_that_then_clicks_it(critter):
     assert mended_share(critter, [back, foot], 1, legs) > 0.8
 
 
-@pytest.mark.parametrize(("height", "label"), [(-0.65, 0), (-0.55, 0)])
-def test_a_border_moves_along_a_limb(critter, height, label):
+@pytest.mark.parametrize("height", [-0.65, -0.55, -0.4])
+def test_a_border_moves_along_a_limb(critter, height):
     seeds = at(critter, BACK, FOOT)
     leg = meshcut.segment(critter, seeds).labels == 1
-    assert mended_share(critter, seeds, label, ~leg | (centroids(critter)[:, 1] > height)) > 0.6
+    assert mended_share(critter, seeds, 0, ~leg | (centroids(critter)[:, 1] > height)) > 0.6
 
 
-@pytest.mark.parametrize("height", [0.3, 0.55, 0.8])
-def test_a_border_moves_where_the_shape_gives_no_hint(height):
+@pytest.mark.parametrize("height", [0.2, 0.4, 0.7])
+def test_a_click_gets_room_where_the_shape_gives_no_hint(height):
     ball = meshcut.load(trimesh.creation.icosphere(4))
-    assert mended_share(ball, at(ball, (0, 0, -1), (0, 0, 1)), 0, centroids(ball)[:, 2] < height) > 0.6
+    point = np.array([np.sqrt(1 - height**2), 0, height])
+    south, north, click = at(ball, (0, 0, -1), (0, 0, 1), point)
+    labels = meshcut.segment(ball, [[south, click], north]).labels
+    around = np.linalg.norm(centroids(ball) - point, axis=1) < 0.6 * height
+    assert not labels[around | (centroids(ball)[:, 2] < -0.1)].any() and labels[north] == 1
 
 
 def test_a_click_beyond_a_border_brings_the_way_to_it(critter):
     back, foot, thigh = at(critter, BACK, FOOT, THIGH)
     before = meshcut.segment(critter, [back, foot]).labels
     after = meshcut.segment(critter, [back, [foot, thigh]]).labels
-    around = np.linalg.norm(centroids(critter) - centroids(critter)[thigh], axis=1) < 0.1
+    around = np.linalg.norm(centroids(critter) - centroids(critter)[thigh], axis=1) < 0.05
     between = at(critter, (0.5, -0.2, 0.45), (0.5, -0.4, 0.4))
     assert before[thigh] == 0 and after[around].all() and after[between].all() and pieces(critter, after).max() == 1
 
 
 @settings(max_examples=15)
-@given(data=st.data())
-def test_a_further_click_adds_to_its_own_part_and_to_no_other(critter, data):
+@given(click=st.integers(0, 19000), label=st.integers(0, 2))
+def test_any_further_click_gets_a_piece_of_its_label(critter, click, label):
     first = at(critter, BACK, NOSE, FOOT)
-    label = data.draw(st.integers(0, 2))
-    click = data.draw(st.integers(0, critter.n_faces - 1).filter(lambda face: face not in first))
-    before = meshcut.segment(critter, first).labels
+    assume(click not in first)
     after = meshcut.segment(critter, [[face, *[click] * (i == label)] for i, face in enumerate(first)]).labels
     assert after[[*first, click]].tolist() == [0, 1, 2, label]
     assert np.isin(pieces(critter, after), pieces(critter, after)[[*first, click]]).all()
-    # A border that the click reaches is cut again on the mesh, and may shift by a few faces.
-    assert ((after != before) & (after != label)).mean() < 0.003
+
+
+@pytest.mark.parametrize(
+    ("label", "point"), [(1, (0.55, 0.45, 0)), (1, (0.4, 0.4, 0.2)), (2, THIGH), (2, (0.45, 0.1, 0.4))]
+)
+def test_a_click_beyond_a_border_adds_to_its_own_part_and_to_no_other(critter, label, point):
+    first = at(critter, BACK, NOSE, FOOT)
+    seeds = [[face, *at(critter, point) * (i == label)] for i, face in enumerate(first)]
+    before, after = (meshcut.segment(critter, each).labels for each in (first, seeds))
+    assert before[seeds[label][1]] == 0 and (after == label).sum() > (before == label).sum() + 30
+    # The border is cut again on the mesh, and may shift by a few faces.
+    assert ((after != before) & (after != label)).mean() < 0.001
+
+
+def test_a_click_takes_back_what_a_later_label_took(critter):
+    back, foot, other, shin = at(critter, BACK, FOOT, OTHER_FOOT, (0.5, -0.3, -0.45))
+    taken = meshcut.segment(critter, [back, [foot, other]]).labels
+    after = meshcut.segment(critter, [[back, shin], [foot, other]]).labels
+    assert taken[shin] == 1 and after[[shin, other]].tolist() == [0, 1]
+    assert (after <= taken).all() and (after < taken).mean() > 0.01
 
 
 def test_a_click_well_inside_its_own_part_changes_nothing(critter):
-    back, foot, nose = at(critter, BACK, FOOT, NOSE)
+    back, foot, knee = at(critter, BACK, FOOT, (0.5, -0.6, 0.4))
     before = meshcut.segment(critter, [back, foot]).labels
-    assert np.array_equal(meshcut.segment(critter, [[back, nose, back], foot]).labels, before)
+    assert np.array_equal(meshcut.segment(critter, [back, [foot, knee, foot]]).labels, before)
 
 
 def test_the_result_does_not_depend_on_the_corrections_made_before(critter):
@@ -113,11 +132,13 @@ def test_the_result_does_not_depend_on_the_corrections_made_before(critter):
         assert np.array_equal(meshcut.segment(critter, seeds).labels, fresh)
 
 
-def test_a_mask_or_a_set_has_no_first_click(critter):
-    back, *feet = at(critter, BACK, FOOT, OTHER_FOOT)
-    labels = meshcut.segment(critter, [back, np.isin(np.arange(critter.n_faces), feet)]).labels
-    assert np.array_equal(meshcut.segment(critter, [back, set(feet)]).labels, labels)
-    assert pieces(critter, labels).max() == 2 and 0.05 < labels.mean() < 0.3
+def test_the_order_of_the_clicks_does_not_matter(critter):
+    back, foot, thigh, nose = at(critter, BACK, FOOT, THIGH, NOSE)
+    labels = meshcut.segment(critter, [[back, nose], [foot, thigh]]).labels
+    assert np.array_equal(meshcut.segment(critter, [[nose, back], [thigh, foot]]).labels, labels)
+    order = np.random.default_rng(0).permutation(critter.n_faces)
+    seeds = np.argsort(order)[[[back, nose], [foot, thigh]]]
+    assert (meshcut.segment((critter.vertices, critter.faces[order]), seeds).labels != labels[order]).mean() < 0.001
 
 
 def test_hundreds_of_scattered_clicks_give_the_parts_that_they_were_drawn_from(critter):
@@ -125,21 +146,3 @@ def test_hundreds_of_scattered_clicks_give_the_parts_that_they_were_drawn_from(c
     faces = np.random.default_rng(0).choice(critter.n_faces, 300, replace=False)
     labels = meshcut.segment(critter, [faces[wanted[faces] == part] for part in range(4)], grow=True).labels
     assert np.array_equal(labels[faces], wanted[faces]) and (labels == wanted).mean() > 0.95
-
-
-def test_the_picker_and_the_command_keep_the_order_of_clicks(critter, tmp_path):
-    back, foot, thigh = at(critter, BACK, FOOT, THIGH)
-    results = []
-    for order in ([foot, thigh], [thigh, foot]):
-        results.append(meshcut.segment(critter, [back, order]).labels)
-        for dabs in (order, [order]):
-            picker = meshcut.pick(critter, [back])
-            for dab in dabs:
-                picker.add(dab, label=1)
-            picker.save(tmp_path / "picks.json", overwrite=True)
-            assert picker.seeds == meshcut.pick(critter, file=tmp_path / "picks.json").seeds == [[back], order]
-            assert np.array_equal(run(picker).labels, results[-1])
-        seeds = ["--seed", str(back), "--seed", ",".join(map(str, order))]
-        assert main(["segment", str(CRITTER), *seeds, "-o", str(tmp_path / "labels.npy")]) == 0
-        assert np.array_equal(np.load(tmp_path / "labels.npy"), results[-1])
-    assert not np.array_equal(*results)

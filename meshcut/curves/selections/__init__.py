@@ -28,8 +28,8 @@ def check_range(indices: Array, size: int, name: str, on: str) -> None:
         raise InputError(f"{name} names {_SINGULAR[on]} {outside[0]}, which is out of range; use 0 to {size - 1}")
 
 
-def seed_list(surface: Surface, seed: Any, on: str, name: str) -> Array:
-    """An index, indices or a mask, as the embedding's faces or vertices, in the order given and with any repeats."""
+def seed_mask(surface: Surface, seed: Any, on: str, name: str) -> Mask:
+    """An index, indices or a mask, as a mask over the embedding's faces (without holes) or vertices."""
     size = surface.n_faces if on == "faces" else surface.n_vertices
     form = f"give a {_SINGULAR[on]} index, a list of them or a boolean mask over the {size} {on}"
     given = as_indices(seed, name, form)
@@ -44,13 +44,7 @@ def seed_list(surface: Surface, seed: Any, on: str, name: str) -> Array:
     if len(embedded) == 0:
         why = "faces that load dropped (see surface.repairs)" if on == "faces" else "vertices that no face uses"
         raise InputError(f"{name} holds only {why}; choose others")
-    return embedded
-
-
-def seed_mask(surface: Surface, seed: Any, on: str, name: str) -> Mask:
-    """An index, indices or a mask, as a mask over the embedding's faces (without holes) or vertices."""
-    size = surface.embedding.n_faces if on == "faces" else surface.embedding.n_vertices
-    return mask_of(seed_list(surface, seed, on, name), size)
+    return mask_of(embedded, surface.embedding.n_faces if on == "faces" else surface.embedding.n_vertices)
 
 
 def check_disjoint(surface: Surface, a: Mask, b: Mask, on: str, names: str) -> None:

@@ -8,11 +8,11 @@ from typing import Any, ClassVar, NamedTuple, get_args
 
 import numpy as np
 
-from ...curves.selections import seed_list
+from ...curves.selections import seed_mask
 from ...errors import InputError, MeshcutError
 from ...geometry.measures import face_centroids
 from ...geometry.nearest import nearest_place
-from ...kernels.arrays import Array, Floats, Longs, distinct_in_turn, mask_of
+from ...kernels.arrays import Array, Floats, Longs, mask_of
 from ...kernels.union_find import connected_labels
 from ...results import CutMesh, Segmentation
 from ...scene.layers import Labels, color_slots
@@ -57,15 +57,14 @@ class _Seeding(NamedTuple):
 
     clicks: tuple[Dab, ...]
     owners: Array  # the label that each face is a seed of, or -1
-    by_label: dict[int, Longs]  # in the order of the dabs, since later ones correct what the first gave
+    by_label: dict[int, Longs]
 
 
 def _seeding_of(clicks: tuple[Dab, ...], n_faces: int) -> _Seeding:
     owners = np.full(n_faces, -1, np.int16)
     for dab in clicks:
         owners[dab.faces] = dab.label
-    kept = [dab.faces[owners[dab.faces] == dab.label] for dab in clicks]
-    faces = distinct_in_turn(np.concatenate([np.zeros(0, np.int64), *kept]))
+    faces = np.flatnonzero(owners >= 0)
     return _Seeding(clicks, owners, {int(label): faces[owners[faces] == label] for label in np.unique(owners[faces])})
 
 
@@ -124,14 +123,14 @@ class SeedMode(Mode):
     # The clicks
 
     def _checked_dab(self, pick: Any, label: int) -> Dab:
-        faces = self.surface.numbering.face_id[distinct_in_turn(seed_list(self.surface, pick, "faces", "the seed"))]
+        faces = self.surface.numbering.face_id[seed_mask(self.surface, pick, "faces", "the seed")]
         return Dab(checked_label(label), faces.astype(np.int64))
 
     def add(self, pick: Any, label: int) -> None:
         self._add_dab(self._checked_dab(pick, label))
 
     def click(self, points: Floats, radius: float, label: int) -> None:
-        faces = np.sort(brushed(self.surface, points, radius))
+        faces = brushed(self.surface, points, radius)
         if (self._seeding().owners[faces] != label).any():
             self._add_dab(Dab(label, faces))
 
@@ -159,7 +158,7 @@ class SeedMode(Mode):
         return [faces.tolist() for faces in self.by_label().values()]
 
     def stored_clicks(self) -> list[Any]:
-        return [{"label": label, "faces": faces.tolist()} for label, faces in self._visible_dabs()]
+        return [{"label": label, "faces": np.sort(faces).tolist()} for label, faces in self._visible_dabs()]
 
     def restored_clicks(self, stored: list[Any]) -> tuple[Dab, ...]:
         return tuple(self._checked_dab(dab["faces"], dab["label"]) for dab in stored)

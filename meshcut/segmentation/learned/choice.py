@@ -15,7 +15,7 @@ from ..narrows import SPECK
 from .cut_features import Cuts
 from .pairs import PAIRS, SAMPLES, likeliest, samples_of
 
-_CLEAR = 0.45  # above this chance a cut is worth something in itself, which decides for parts too small to count
+_CLEAR = 0.5  # above this chance a cut is worth something in itself, which decides for parts too small to count
 _WORTH = 0.01  # how much, for each unit of chance
 _LEAST = 0.1  # the least chance of a cut that is made unasked
 _LEAST_IF_ASKED = 0.002  # of one that reaches a count
@@ -25,6 +25,7 @@ _FLAT = 0.3  # which it is with so much of its area in flat patches
 _SMALLEST = 1.5 * SPECK  # the least area of a part
 _COLLAR, _THINNEST, _THICKEST = 0.33, 0.05, 0.11  # a collar's width: over its girth, at least and at most
 _MOST = 60  # cuts, for each unit of detail
+_MOSTLY = 0.8  # of an area
 _BESIDE = 0.028  # the distance within which two borders run together
 
 
@@ -110,6 +111,20 @@ class _LocalSearch(NamedTuple):
         return float(self.side[cut] @ (self.gain * together) @ (1 - self.side[cut]) + self.worth[cut])
 
 
+def _bundles(cuts: Cuts, area: Array, scrap: Floats, clear: list[int]) -> Mask:
+    """The cuts that hold little but the parts of several clear ones, such as a cut around two legs.
+
+    With one of those legs, it would leave the other as a part too, but with the crotch.
+    """
+    sides = cuts.side[clear].astype(np.float32)
+    own = cuts.side * area
+    areas = cuts.area[clear]
+    holds = (own @ sides.T > _MOSTLY * areas) & (areas < _MOSTLY * cuts.area[:, None])
+    covered = (own * (holds @ sides > 0)).sum(axis=1)
+    has_several = (holds * areas).max(axis=1, initial=0) < _MOSTLY * covered
+    return has_several & (cuts.area - covered < scrap)
+
+
 def _is_machined(shape: Shape) -> bool:
     return bool(shape.patches.area @ (norms(shape.patches.normal) > 0.9999) >= _FLAT)
 
@@ -125,7 +140,8 @@ def ranking_of(shape: Shape, cuts: Cuts, chance: Floats, conflicts: Mask, apart:
     most = int(_MOST * shape.detail)
     search = _LocalSearch(side, gain + gain.T, worth, conflicts, cuts.side * whole, whole, scrap, most)
     start = [cut for cut in likeliest(chance, conflicts) if chance[cut] > _CLEAR]
-    taken = search.improved(start[:most][::-1], chance > _LEAST)
+    is_bundle = _bundles(cuts, whole, scrap, start)
+    taken = search.improved([cut for cut in start[:most][::-1] if not is_bundle[cut]], (chance > _LEAST) & ~is_bundle)
     ranked: list[tuple[float, int]] = []
     while taken:
         ranked.insert(0, min((search.loss(taken, cut), cut) for cut in taken))

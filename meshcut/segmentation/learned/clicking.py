@@ -13,7 +13,7 @@ from .drafts import plain_labels
 from .inference import after_click, clicked_labels
 from .kept import pooled
 from .lifting import Layout, face_pieces, lifted
-from .turns import Click, Seeds, clicks_in_turn
+from .turns import main_and_further, next_click
 
 _CLICKS = 24  # for each unit of detail, the labels that its patches suffice for
 
@@ -53,51 +53,53 @@ def _detail_for_clicks(surface: Surface, component: int, count: int) -> float:
     return detail
 
 
-def _state_after(
-    surface: Surface, component: int, detail: float, first: Indices, later: list[Click], stop: Stop
-) -> Clicked:
-    """The surface keeps the states of its last run of corrections, so that one more click is one more step."""
+def _state_after(surface: Surface, component: int, detail: float, seeds: Indices, stop: Stop) -> Clicked:
+    """The surface keeps the states of its last run of corrections, so that one more click is as a rule one step."""
     shape, _, pool = pooled(surface, component, detail, stop)
+    main, waiting = main_and_further(shape.patches, seeds)
     last_run = surface.cached(("corrections", component, detail), lambda: [_History()])
     known = last_run[0]
-    key = first.tobytes()
+    key = main.tobytes()
     if (state := known.get(key)) is None:
-        is_plain = convex_components(surface)[component] or np.ptp(first[first >= 0]) == 0
-        labels = plain_labels(shape, first) if is_plain else clicked_labels(shape, pool, first, stop)
-        state = Clicked.at_first(labels, first)
+        is_convex = convex_components(surface)[component]
+        labels = plain_labels(shape, main) if is_convex else clicked_labels(shape, pool, main, stop)
+        state = Clicked.at_first(labels, main)
     history = {key: state}
-    for click in later:
+    while waiting and not stop[0]:
+        click = waiting.pop(next_click(shape.patches, state.labels, waiting))
         key += np.array([click.label, len(click.patches), *click.patches]).tobytes()
         state = history[key] = known.get(key) or after_click(shape, pool, state, click, stop)
-    if later and not stop[0]:
+    if len(history) > 1 and not stop[0]:
         last_run[0] = history
     return state
 
 
 def _clicked_component(
-    surface: Surface, weights: Floats, component: int, seeds: Seeds, labels: Indices, stop: Stop
+    surface: Surface, weights: Floats, component: int, seeds: Indices, labels: Indices, stop: Stop
 ) -> None:
     """Write the parts of one component into `labels`."""
-    faces = indices_of(seeds.label >= 0)
+    faces = indices_of(seeds >= 0)
     faces = faces[surface.embedding.face_component[faces] == component]
-    detail = _detail_for_clicks(surface, component, len(np.unique(seeds.label[faces])))
+    detail = _detail_for_clicks(surface, component, len(np.unique(seeds[faces])))
     shape, layout, _ = pooled(surface, component, detail, stop)
-    first, later = clicks_in_turn(surface, layout, seeds, faces)
-    state = _state_after(surface, component, detail, first, later, stop)
-    own = shape.placement.faces
-    labels[own] = lifted(surface, shape, layout, weights, state.labels, (state.seeds >= 0) | state.gained, stop)[own]
-    _share_crowded_patches(surface, layout, seeds.label, faces[labels[faces] != seeds.label[faces]], labels)
+    by_patch = np.full(len(shape.patches.area), -1, INDEX)
+    by_patch[layout.patch[faces]] = seeds[faces]
+    if np.ptp(by_patch[by_patch >= 0]) > 0:
+        state = _state_after(surface, component, detail, by_patch, stop)
+        pinned = (by_patch >= 0) | state.gained
+        own = shape.placement.faces
+        labels[own] = lifted(surface, shape, layout, weights, state.labels, pinned, stop)[own]
+    _share_crowded_patches(surface, layout, seeds, faces[labels[faces] != seeds[faces]], labels)
 
 
-def labels_from_clicks(surface: Surface, links: Links, weights: Floats, seeds: Seeds, stop: Stop) -> Indices:
+def labels_from_clicks(surface: Surface, links: Links, weights: Floats, seeds: Indices, stop: Stop) -> Indices:
     """The seeds' parts, and -1 in components that have no seed. Every component with two labels has area."""
-    component = surface.embedding.face_component[: len(seeds.label)]
-    seeded = indices_of(seeds.label >= 0)
-    given = seeds.label[seeded]
+    component = surface.embedding.face_component[: len(seeds)]
+    seeded = indices_of(seeds >= 0)
     label_of = np.full(surface.n_components, -1, INDEX)
-    label_of[component[seeded]] = given
+    label_of[component[seeded]] = seeds[seeded]
     labels = label_of.take(component)
-    for each in np.unique(component[seeded][labels[seeded] != given]).tolist():
+    for each in np.unique(component[seeded][labels[seeded] != seeds[seeded]]).tolist():
         _clicked_component(surface, weights, each, seeds, labels, stop)
-    labels[seeded] = given
+    labels[seeded] = seeds[seeded]
     return _without_crumbs(surface, links, labels, seeded)

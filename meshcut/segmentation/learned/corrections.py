@@ -25,7 +25,7 @@ from .swaps import votes_of
 from .turns import Click
 
 _FROM_POOL = 24  # the most regions that the pool proposes
-_ENOUGH = 0.3  # of the vote: under a half, since a click that does too little is worse than one that does too much
+_ENOUGH = 0.35  # of the vote: under a half, since a click that does too little is worse than one that does too much
 _ROOM = 0.05  # a click gets all that is nearer than the nearest border, up to this distance
 _FIRM = 0.035  # the width of the strip beyond an old border that a cut on the mesh may not give back
 _NEAR = 0.01  # added to a distance before its log is taken

@@ -1,22 +1,20 @@
-"""The order of the clicks. A label's first click says where its part is, and each later one corrects the result."""
+"""The order of the clicks. A label's *main* click says where its part is, and each of the others corrects the result.
+
+A seed is a set of faces, so the order is inferred, and does not depend on how the faces are listed or numbered.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from ...geometry.groups import bounds
-from ...kernels.arrays import INDEX, Indices, distinct
-from ...surface import Surface
-from .lifting import Layout, face_pieces
+from ...kernels.arrays import Floats, Indices, Longs, Mask
+from ...parts_model.fields import distances_from
+from ...parts_model.patches import Patches
+from .clicks import clicks_of
+from .cut_features import border_distances
 
-_MOST_CORRECTIONS = 16  # for each label; any clicks before those count as first ones, which bounds the time
-
-
-class Seeds(NamedTuple):
-    """By face of the embedding."""
-
-    label: Indices  # -1 for a face that is in no seed
-    turn: Indices  # its place in the list of its seed; 0 throughout a mask
+_MOST_CORRECTIONS = 16  # for each label; any further clicks count as main ones, which bounds the time
 
 
 class Click(NamedTuple):
@@ -24,20 +22,45 @@ class Click(NamedTuple):
     patches: Indices
 
 
-def clicks_in_turn(surface: Surface, layout: Layout, seeds: Seeds, faces: Indices) -> tuple[Indices, list[Click]]:
-    """A label for each patch of a first click, else -1; then the later clicks, all second ones before any third.
+def _room(patches: Patches, clicks: list[Indices], label: Longs, rivals: Mask) -> Floats:
+    """How far each click reaches from the `rivals` that have other labels."""
+    owner = np.repeat(np.arange(len(clicks)), [len(click) for click in clicks])
+    clicked = np.concatenate(clicks)
+    room = np.zeros(len(clicks))
+    for each in np.flatnonzero(np.bincount(label) > 1).tolist():
+        sources = clicked[(rivals & (label != each))[owner]]
+        distance = distances_from(patches, patches.step, [sources])[0]
+        room = np.where(label == each, bounds(owner, distance[clicked], len(clicks))[1], room)
+    return room
 
-    A click is a connected piece of a seed, among the seeded `faces` of one component.
+
+def _ranks(label: Longs, room: Floats) -> Longs:
+    """Each click's place among those of its label, from the one with the most room."""
+    order = np.lexsort((-room, label))
+    return np.argsort(order) - np.searchsorted(label[order], label)
+
+
+def main_and_further(patches: Patches, seeds: Indices) -> tuple[Indices, list[Click]]:
+    """The seeds of the main clicks, by patch, and the other clicks.
+
+    A correction lies near a border. So the main click is the one that is farthest from the other labels.
     """
-    leaders, click = np.unique(face_pieces(surface, seeds.label)[faces], return_inverse=True)
-    label = seeds.label[leaders]
-    turn = bounds(click, seeds.turn[faces].astype(float), len(leaders))[0]
-    order = np.lexsort((turn, label))
-    start, end = (np.searchsorted(label[order], label, side) for side in ("left", "right"))
-    place = np.argsort(order)
-    is_first = (turn == turn[order[start]]) | (place < end - _MOST_CORRECTIONS)
+    clicks = clicks_of(patches, seeds)
+    label = seeds[[click[0] for click in clicks]].astype(np.int64)
+    is_main = np.ones(len(clicks), bool)
+    for _ in range(2):  # the second time, the other labels' corrections do not count
+        rank = _ranks(label, _room(patches, clicks, label, is_main))
+        is_main = rank < np.maximum(np.bincount(label) - _MOST_CORRECTIONS, 1)[label]
 
-    first = np.full(len(layout.first) - 1, -1, INDEX)
-    first[layout.patch[faces[is_first[click]]]] = label[click[is_first[click]]]
-    later = [each for each in np.lexsort((label, place - start)).tolist() if not is_first[each]]
-    return first, [Click(int(label[each]), distinct(layout.patch[faces[click == each]])) for each in later]
+    further = [Click(int(label[i]), clicks[i]) for i in np.flatnonzero(~is_main)]
+    main = seeds.copy()
+    for click in further:
+        main[click.patches] = -1
+    return main, further
+
+
+def next_click(patches: Patches, labels: Indices, waiting: list[Click]) -> int:
+    """Which click was most likely made next: people click where the labels are wrong, the grossest mistake first."""
+    depth = border_distances(patches, (labels[patches.left] != labels[patches.right])[None])[0]
+    wrongness = [depth[clicked].max(where=labels[clicked] != label, initial=0) for label, clicked in waiting]
+    return int(np.argmax(wrongness))
