@@ -1,6 +1,6 @@
-"""Examples of what the benchmark lacks: open and noisy scans, shapes of one part, and bumps on a sheet.
+"""Examples of what the benchmark lacks: other proportions, open and noisy scans, shapes of one part, and bumps.
 
-The scans keep the people's labels. The other shapes are labelled by how they were built.
+The stretched meshes and the scans keep the people's labels. The other shapes are labelled by how they were built.
 """
 
 import numpy as np

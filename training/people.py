@@ -44,20 +44,15 @@ def name_of(path):
     return f"{Path(path).parent.name}/{Path(path).stem}"
 
 
-def depths_in(surface, labels):
-    """For each face of the embedding, the distance from the nearest border."""
+def clicks_of(surface, labels, rng=None):
+    """A face of the embedding in each part: the farthest from its border, or with `rng` any that is not close."""
     embedding, centroids = surface.embedding, face_centroids(surface)
     inner = np.flatnonzero(~embedding.boundary)
     left, right = embedding.shores[inner].T
     steps = np.full(embedding.n_edges, np.inf)
     steps[inner] = np.linalg.norm(centroids[left] - centroids[right], axis=1)
     crossed = labels[left] != labels[right]
-    return np.minimum(face_distances(surface, steps, np.append(left[crossed], right[crossed])), 1e30)
-
-
-def clicks_of(surface, labels, rng=None):
-    """A face of the embedding in each part: the farthest from its border, or with `rng` any that is not close."""
-    depth = depths_in(surface, labels)
+    depth = np.minimum(face_distances(surface, steps, np.append(left[crossed], right[crossed])), 1e30)
     parts = [np.flatnonzero(labels == part) for part in np.unique(labels)]
     if rng is None:
         return np.array([faces[depth[faces].argmax()] for faces in parts])

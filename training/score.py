@@ -13,28 +13,24 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from people import clicks_of, depths_in, rand_error, read
+from people import clicks_of, rand_error, read
 from PIL import Image
 from workshop import Workshop, on_all_cores
 
 import meshcut
-from meshcut.geometry.measures import face_areas
 from meshcut.segmentation.links import links_of
 
 COLUMNS = ("people", "nothing", "count", "first person's clicks", "everyone's clicks")
 SHOWN = 4  # labellings of each mesh
 TILE = 200  # pixels
 CORRECTORS, CORRECTIONS = 4, 3  # people on each mesh who click again, and how often at most
-THICK = 0.02  # the depth from which a region is more than a sliver: about one patch
 NOTICED = 0.01  # the least share of the faces in a wrong region that gets a further click
 
 
 class Correction(NamedTuple):
-    depth: float  # of the click in the wrong region, over the root of the mesh's area
-    mended: float  # the share of that region
+    mended: float  # the share of the wrong region
     before: float  # the Rand error
     after: float
-    strayed: float  # the share of all faces that went to another label than the click's
 
 
 class Trial(NamedTuple):
@@ -58,21 +54,17 @@ def middles(surface, labels):
 
 def corrections_of(surface, wanted, found, segment):
     """Click in the middle of the largest wrong region, for the label that it should have, again and again."""
-    faces = surface.numbering.face_id
     seeds = [[face] for face in middles(surface, wanted)]
     for _ in range(CORRECTIONS):
         mistake = np.where(found != wanted, wanted, -1)
-        piece = surface.by_face(links_of(surface, surface.lengths).pieces(mistake[faces]))
+        piece = surface.by_face(links_of(surface, surface.lengths).pieces(mistake[surface.numbering.face_id]))
         region = piece == np.bincount(piece + 1, mistake >= 0).argmax() - 1
         if (region & (mistake >= 0)).mean() < NOTICED:
             return
-        depth = depths_in(surface, region[faces]) * region[faces] / np.sqrt(face_areas(surface).sum())
-        click = int(faces[depth.argmax()])
+        click = middles(surface, region)[1]
         seeds[wanted[click]].append(click)
         before, found = found, segment(seeds).labels
-        strayed = (found != before) & (found != wanted[click])
-        errors = error(before, wanted), error(found, wanted)
-        yield Correction(depth.max(), (found == wanted)[region].mean(), *errors, strayed.mean())
+        yield Correction((found == wanted)[region].mean(), error(before, wanted), error(found, wanted))
 
 
 def trial_of(path, weights):
@@ -134,16 +126,14 @@ def print_scores(trials):
 
 def print_corrections(runs):
     """`runs` has the corrections of each person who made any."""
-    print("\n| region | cases | share mended | over half mended | error before | after | error rose by over 0.5 |")
-    print("| --- " * 7 + "|")
-    depth, mended, before, after, _ = np.transpose([run[0] for run in runs])
-    for name, rows in (("thick", depth >= THICK), ("sliver", depth < THICK), ("all", depth >= 0)):
-        shares = f"{mended[rows].mean():.0%} | {(mended[rows] > 0.5).mean():.0%}"
-        errors = f"{before[rows].mean():.1f} | {after[rows].mean():.1f} | {(after > before + 0.5)[rows].mean():.0%}"
-        print(f"| {name} | {rows.sum()} | {shares} | {errors} |")
-    strayed = [each.strayed for run in runs for each in run]
-    print(f"\nAfter up to {CORRECTIONS} further clicks, the error is {np.mean([run[-1].after for run in runs]):.1f}.")
-    print(f"Faces that go to another label than the click's: {np.mean(strayed):.3%}, and {max(strayed):.2%} at most.")
+    mended, before, after = np.transpose([run[0] for run in runs])
+    last = np.mean([run[-1].after for run in runs])
+    print(f"\n| {len(runs)} regions, with categories left out | |\n| --- | --- |")
+    print(f"| share of the region that is mended, on average | {mended.mean():.0%} |")
+    print(f"| regions that are over half mended | {(mended > 0.5).mean():.0%} |")
+    errors = f"{before.mean():.1f}, {after.mean():.1f}, {last:.1f}"
+    print(f"| Rand error before, after one click, and after up to three | {errors} |")
+    print(f"| cases in which the click raises the error by over 0.5 | {(after > before + 0.5).mean():.0%} |")
 
 
 def main():
