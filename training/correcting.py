@@ -6,10 +6,9 @@ from sessions import sessions_of
 from workshop import Lesson, seeded
 
 from meshcut.kernels.stop import new_stop
-from meshcut.kernels.union_find import connected_labels
 from meshcut.segmentation.learned.corrections import Clicked, corrected
-from meshcut.segmentation.learned.cut_features import border_distances
 from meshcut.segmentation.learned.inference import cut_chances, labels_among
+from meshcut.segmentation.learned.regions import depths_of, pieces_of
 from meshcut.segmentation.learned.turns import Click, main_and_further
 
 NOTICED = 0.004  # the least area of a wrong region that gets a click
@@ -21,8 +20,7 @@ SLOPPINESS = (0, 0.1, 0.3, 1)  # how much deeper a place may be than the one tha
 def _mistakes(patches, state, wanted):
     """For each patch, the label that it lacks or -1, and its connected piece of equal such values."""
     mistake = np.where((state.labels != wanted) & (state.seeds < 0), wanted, -1)
-    same = mistake[patches.left] == mistake[patches.right]
-    return mistake, connected_labels(len(wanted), patches.left[same], patches.right[same])[1]
+    return mistake, pieces_of(patches, mistake)
 
 
 def wrong_region(patches, state, wanted, rng=None):
@@ -37,7 +35,7 @@ def wrong_region(patches, state, wanted, rng=None):
 
 def click_on(patches, region, wanted, rng=None):
     """A click in the middle of a region, or with `rng` somewhere near it."""
-    depth = border_distances(patches, (region[patches.left] != region[patches.right])[None])[0] * region
+    depth = depths_of(patches, region) * region
     if rng is not None:
         depth *= 1 + rng.choice(SLOPPINESS) * rng.random(len(depth))
     return Click(int(wanted[depth.argmax()]), depth.argmax(keepdims=True).astype(np.int32))

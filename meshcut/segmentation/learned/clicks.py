@@ -7,7 +7,6 @@ import numpy as np
 from ...geometry.groups import bounds, sums
 from ...kernels.arrays import Array, Floats, Indices, Longs, Mask, indices_of
 from ...kernels.stop import Stop
-from ...kernels.union_find import connected_labels
 from ...parts_model.costs import link_costs
 from ...parts_model.fields import distances_from
 from ...parts_model.models import Columns, Features, features_of
@@ -15,6 +14,7 @@ from ...parts_model.patches import Patches
 from ...parts_model.shapes import Shape
 from .cut_features import Cuts, described
 from .pool import Task, cuts_of, penalised_steps, row_keys
+from .regions import pieces_of
 
 _BANDS = (0.02, 0.2, 0.35, 0.5, 0.65, 0.8, 0.98)  # shares of the way from one click to another
 _RINGS = (0, 0.02, 0.035, 0.06, 0.1, 0.17)  # distances from a click
@@ -52,8 +52,7 @@ class _Gaps(NamedTuple):
 
 def clicks_of(patches: Patches, seeds: Indices) -> list[Indices]:
     """The patches of each connected piece of a seed."""
-    same = seeds[patches.left] == seeds[patches.right]
-    _, piece = connected_labels(len(seeds), patches.left[same], patches.right[same])
+    piece = pieces_of(patches, seeds)
     return [indices_of(piece == each) for each in np.unique(piece[seeds >= 0])]
 
 

@@ -12,15 +12,14 @@ import numpy as np
 
 from ...kernels.arrays import Array, Floats, Indices, Mask, indices_of, mask_of
 from ...kernels.stop import Stop
-from ...kernels.union_find import connected_labels
 from ...parts_model.costs import link_costs
 from ...parts_model.fields import distances_from
 from ...parts_model.models import Columns, Features, features_of
 from ...parts_model.patches import Patches
 from ...parts_model.shapes import Shape
 from ...solvers.flow import minimum_cut
-from .cut_features import border_distances
 from .pool import distinct_rows, penalised_steps
+from .regions import border_distances, borders_of, depths_of, pieces_of
 from .swaps import votes_of
 from .turns import Click
 
@@ -71,10 +70,6 @@ class _Mistake(NamedTuple):
     from_kept: Floats  # and from the other labels' seeds
 
 
-def _borders(patches: Patches, labels: Array) -> Mask:
-    return labels[..., patches.left] != labels[..., patches.right]
-
-
 def _mistake(shape: Shape, state: Clicked, click: Indices, label: int) -> _Mistake | None:
     """None if the click is well inside its own part."""
     patches = shape.patches
@@ -91,9 +86,8 @@ def _mistake(shape: Shape, state: Clicked, click: Indices, label: int) -> _Mista
         own[click] = False
         hosts = np.where(mask_of(click, len(own)), state.labels[beside[~own[beside]][0]], state.labels)
 
-    depth, from_own = np.minimum(
-        border_distances(patches, np.array([_borders(patches, x) for x in (hosts, own)])), _FAR
-    )
+    depth = np.minimum(depths_of(patches, hosts), _FAR)
+    from_own = np.minimum(depths_of(patches, own), _FAR)
     middle = int(wrong[depth[wrong].argmax()])
     from_click, from_kept = np.minimum(distances_from(patches, patches.step, [wrong, indices_of(kept)]), _FAR)
     host = hosts == hosts[middle]
@@ -155,15 +149,13 @@ def _whole_region(patches: Patches, state: Clicked, mistake: _Mistake, proposed:
     """The piece of a proposal that holds the click, and whatever that would cut off from its seeds."""
     proposed = (proposed & ~mistake.own & ~mistake.kept) | mistake.click
 
-    def pieces(labels: Array) -> Indices:
-        same = ~_borders(patches, labels)
-        return connected_labels(len(labels), patches.left[same], patches.right[same])[1]
-
-    piece = pieces(proposed)
+    piece = pieces_of(patches, proposed)
     region = mask_of(piece[mistake.click], len(piece))[piece]
-    piece = pieces(np.where(region, -1, state.labels))
+    piece = pieces_of(patches, np.where(region, -1, state.labels))
     is_seeded = mask_of(piece[state.seeds >= 0], len(piece))[piece]
-    touches = mask_of(piece[np.append(patches.left, patches.right)[np.tile(_borders(patches, region), 2)]], len(piece))
+    touches = mask_of(
+        piece[np.append(patches.left, patches.right)[np.tile(borders_of(patches, region), 2)]], len(piece)
+    )
     return region | (touches[piece] & ~is_seeded & ~mistake.own)
 
 
@@ -174,26 +166,28 @@ def _log(values: Array) -> Array:
 def _border_features(shape: Shape, mistake: _Mistake, regions: Mask) -> Columns:
     """Of the border that each region draws, and of those that it wipes out."""
     patches = shape.patches
-    drawn = _borders(patches, regions | mistake.own) & _borders(patches, regions)
-    wiped = _borders(patches, regions) & ~drawn
+    rim = borders_of(patches, regions)
+    drawn = rim & borders_of(patches, regions | mistake.own)
+    wiped = rim & ~drawn
+    costs = link_costs(shape, 0.7)
     found = {}
     for which, links in (("drawn", drawn), ("wiped", wiped)):
         lengths = links * patches.length
         length = lengths.sum(axis=1) + 1e-3
         found[f"{which}_length"] = np.log(length)
-        found[f"{which}_cost"] = np.log(links @ link_costs(shape, 0.7) + 1e-3)
+        found[f"{which}_cost"] = np.log(links @ costs + 1e-3)
         found[f"{which}_chance"] = lengths @ shape.chance / length
         found[f"{which}_log_chance"] = lengths @ np.log(shape.chance + 0.003) / length
     for name in ("length", "cost", "log_chance"):
         found[f"{name}_step"] = found[f"drawn_{name}"] - found[f"wiped_{name}"]
-    found["wiped_share"] = wiped @ patches.length / (_borders(patches, mistake.own) @ patches.length + 1e-3)
+    found["wiped_share"] = wiped @ patches.length / (borders_of(patches, mistake.own) @ patches.length + 1e-3)
     return found
 
 
 def _place_features(shape: Shape, state: Clicked, mistake: _Mistake, regions: Mask) -> Columns:
     """Where in each region the click lies."""
     area = shape.patches.area
-    from_rim = border_distances(shape.patches, _borders(shape.patches, regions))
+    from_rim = border_distances(shape.patches, borders_of(shape.patches, regions))
     depth = from_rim * regions
     deepest = depth.max(axis=1)
     at_click = depth[:, mistake.middle]

@@ -11,18 +11,16 @@ from ...geometry import groups
 from ...geometry.vectors import norms
 from ...kernels.arrays import Array, Floats, Indices, Mask
 from ...kernels.jit import loop
-from ...kernels.threads import in_parallel
-from ...parts_model.fields import distances_from
 from ...parts_model.models import Columns, Features, features_of, named
-from ...parts_model.patches import Patches, outer
+from ...parts_model.patches import outer
 from ...parts_model.rays import INWARD
 from ...parts_model.shapes import Shape
+from .regions import border_distances, borders_of
 
 _SIDES = ("inner", "outer")
 _BIN, _BINS = 0.01, 100  # the profile of a side, by distance from the cut
 _WINDOWS = np.array([0, 0.02, 0.05, 0.1, 0.2])
 _RADII = np.array([0, 0.7, 1.5, 3, 6])  # windows in units of the cut's radius
-_BATCH = 32  # cuts that a thread measures at a time
 _SYMMETRIC = [[0, 3, 5], [3, 1, 4], [5, 4, 2]]  # from `outer` to a matrix
 
 # The links' features whose mean along the border is a feature of the cut.
@@ -80,17 +78,6 @@ def _ellipsoids(centre: Floats, mean_products: Floats) -> _Ellipsoids:
 
 def _proportions(spreads: Floats) -> Columns:
     return named("{}", ("flatness", "elongation"), np.log(spreads[:, :2] / spreads[:, 1:]))
-
-
-def border_distances(patches: Patches, crossed: Mask) -> Array:
-    """(cuts, patches): the distance from each border, given as a row over the links."""
-
-    def measure(start: int) -> Floats:
-        rims = [np.append(patches.left[links], patches.right[links]) for links in crossed[start : start + _BATCH]]
-        return distances_from(patches, patches.step, rims)
-
-    batches = in_parallel(measure, range(0, max(len(crossed), 1), _BATCH))
-    return (np.vstack(batches) + patches.radius / 2).astype(np.float32)
 
 
 @loop
@@ -223,7 +210,7 @@ def described(shape: Shape, side: Mask) -> Cuts:
     from scipy.sparse import csr_array
 
     patches = shape.patches
-    crossed = side.take(patches.left, axis=1) != side.take(patches.right, axis=1)
+    crossed = borders_of(patches, side)
     cut, link = np.nonzero(crossed)
     length = groups.sums(cut, patches.length[link], len(crossed))
     border = csr_array((patches.length[link] / length[cut], (cut, link)), shape=crossed.shape)

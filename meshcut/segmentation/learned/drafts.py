@@ -13,8 +13,8 @@ from ...kernels.union_find import connected_labels
 from ...parts_model.fields import distances_from
 from ...parts_model.shapes import Shape
 from .clicks import Candidates, clicks_of, kinds_of
-from .cut_features import border_distances
 from .pool import penalised_steps
+from .regions import borders_of, depths_of
 
 _DRAFTS = 32
 _CENTRED = 6.0  # what a part loses, in log odds, for the root of the area that lies deeper than its click
@@ -34,7 +34,7 @@ def nearest_labels(shape: Shape, seeds: Indices, cells: Array) -> Indices:
     """Each patch takes the label of the nearest seed, if possible without leaving its cell."""
     patches = shape.patches
     labels = np.unique(seeds[seeds >= 0])
-    steps = penalised_steps(shape) + _BARRIER * (cells[patches.left] != cells[patches.right])
+    steps = penalised_steps(shape) + _BARRIER * borders_of(patches, cells)
     return labels[distances_from(patches, steps, [indices_of(seeds == label) for label in labels]).argmin(axis=0)]
 
 
@@ -83,7 +83,7 @@ def plain_labels(shape: Shape, seeds: Indices) -> Indices:
     sides = connected_labels(len(seeds), left, right)[1]
 
     def off_centre(labels: Indices) -> float:
-        depth = border_distances(patches, (labels[patches.left] != labels[patches.right])[None])[0]
+        depth = depths_of(patches, labels)
         return _off_centre(shape, labels, depth, np.flatnonzero(seeds >= 0))
 
     by_edges = nearest_labels(shape, seeds, sides)

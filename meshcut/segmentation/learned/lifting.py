@@ -15,6 +15,7 @@ from ...parts_model.shapes import Shape
 from ...solvers.bands import source_side
 from ...surface import Surface
 from ..links import Links
+from .regions import borders_of
 
 _SOURCE, _SINK, _ABSENT = 0, 1, -1  # a patch's role in a cut
 _FIRST_FREE = 2  # the node of a band's first face
@@ -62,7 +63,7 @@ def _band_cut(surface: Surface, layout: Layout, weights: Floats, role: Indices, 
 def _shallow(shape: Shape, layout: Layout, labels: Array) -> Mask:
     """The patches that a band may take: each label keeps its deepest, and keeps some faces."""
     patches = shape.patches
-    crossed = labels[patches.left] != labels[patches.right]
+    crossed = borders_of(patches, labels)
     rim = np.append(patches.left[crossed], patches.right[crossed])
     depth = distances_from(patches, shape.patches.step, [rim])[0] + patches.radius
     deepest = np.zeros(labels.max() + 1)

@@ -11,13 +11,12 @@ import numpy as np
 
 from ...geometry.groups import bounds
 from ...kernels.arrays import Array, Floats, Indices, Longs, Mask, indices_of
-from ...kernels.union_find import connected_labels
 from ...parts_model.fields import distances_from
 from ...parts_model.models import Columns, Features, features_of
 from ...parts_model.shapes import Shape
 from .clicks import Candidates
-from .cut_features import border_distances
 from .pool import distinct_rows
+from .regions import depths_of, pieces_of
 
 _RIVALS = 32  # the most cuts that compete for a border
 _WITHIN = 0.25  # the least share of a cut's border that is within the two regions
@@ -61,9 +60,9 @@ class _LabelPieces(NamedTuple):
 
 def _regions(shape: Shape, labels: Indices, seeds: Indices) -> _LabelPieces:
     patches = shape.patches
-    crossed = labels[patches.left] != labels[patches.right]
-    count, region = connected_labels(len(labels), patches.left[~crossed], patches.right[~crossed])
-    depth = border_distances(patches, crossed[None])[0]
+    region = pieces_of(patches, labels)
+    count = int(region.max()) + 1
+    depth = depths_of(patches, labels)
     clicked = seeds >= 0
     centrality = bounds(region[clicked], depth[clicked], count)[1] / bounds(region, depth, count)[1]
     return _LabelPieces(region, float(centrality[centrality > 0].mean()))
@@ -140,7 +139,7 @@ def _swap(
     own = indices_of(both)
     clicks = [each[:: len(each) // _MOST_CLICKS + 1] for each in seeded]
     from_cut = candidates.cuts.distance[candidates.usable[rivals]][:, own]
-    from_rest = np.minimum(border_distances(patches, (both[patches.left] != both[patches.right])[None])[0, own], _FAR)
+    from_rest = np.minimum(depths_of(patches, both)[own], _FAR)
     from_clicks = [distances_from(patches, patches.step, list(each[:, None]))[:, own] for each in clicks]
     one, other = (
         _region_features(side, np.searchsorted(own, each), distances, from_cut, from_rest, patches.area[own])

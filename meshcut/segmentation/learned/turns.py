@@ -12,7 +12,7 @@ from ...kernels.arrays import Floats, Indices, Longs, Mask
 from ...parts_model.fields import distances_from
 from ...parts_model.patches import Patches
 from .clicks import clicks_of
-from .cut_features import border_distances
+from .regions import depths_of
 
 _MOST_CORRECTIONS = 16  # for each label; any further clicks count as main ones, which bounds the time
 
@@ -61,6 +61,6 @@ def main_and_further(patches: Patches, seeds: Indices) -> tuple[Indices, list[Cl
 
 def next_click(patches: Patches, labels: Indices, waiting: list[Click]) -> int:
     """Which click was most likely made next: people click where the labels are wrong, the grossest mistake first."""
-    depth = border_distances(patches, (labels[patches.left] != labels[patches.right])[None])[0]
+    depth = depths_of(patches, labels)
     wrongness = [depth[clicked].max(where=labels[clicked] != label, initial=0) for label, clicked in waiting]
     return int(np.argmax(wrongness))
